@@ -1,0 +1,1 @@
+//! Closed forms, bounds and approximations for queues, stable far into the tail.

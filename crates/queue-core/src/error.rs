@@ -1,0 +1,138 @@
+//! The one error type of all the crates.
+
+use std::fmt;
+
+/// A value, or the reason why there is none.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a question about a queue has no answer.
+///
+/// Each message names the value at fault and, where there is one, the remedy.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A number is outside its range.
+    #[error("{name} must be {expected}, got {}", Short(*value))]
+    Parameter {
+        /// What the number stands for.
+        name: &'static str,
+        /// The range that it must be in.
+        expected: &'static str,
+        /// The number given.
+        value: f64,
+    },
+    /// A law, a matrix, a text or a combination of values is malformed.
+    #[error("invalid {name}: {problem}")]
+    Invalid {
+        /// What was being made.
+        name: &'static str,
+        /// What is wrong with it, and where.
+        problem: String,
+    },
+    /// A queue without a bound is offered at least as much as it can serve.
+    #[error("unstable at load {}: serve faster, add servers or bound the buffer", Short(*load))]
+    Unstable {
+        /// Offered work over the work that can be served.
+        load: f64,
+    },
+    /// No setting meets the target.
+    #[error("the target {} cannot be met: {reason}", Short(*target))]
+    Unreachable {
+        /// The target asked for.
+        target: f64,
+        /// The limit of what can be reached, in the unit of the target.
+        best: f64,
+        /// What can be reached, and what to change.
+        reason: String,
+    },
+    /// An iteration used all its steps.
+    #[error("{method} did not converge in {iterations} steps (residual {residual:.1e})")]
+    NotConverged {
+        /// The iteration.
+        method: &'static str,
+        /// The steps taken.
+        iterations: u64,
+        /// How far from settled it still was.
+        residual: f64,
+    },
+    /// The estimated cost is past a limit; see [`Limits`](crate::Limits).
+    #[error(
+        "{what} needs about {needed:.2e} {unit}, past the limit of {limit:.2e}: make the problem smaller or raise the limit"
+    )]
+    TooLarge {
+        /// What was to be computed or read.
+        what: &'static str,
+        /// The estimate.
+        needed: f64,
+        /// The limit in force.
+        limit: f64,
+        /// The unit of both.
+        unit: &'static str,
+    },
+    /// The method does not apply to this problem.
+    #[error("{problem}: {remedy}")]
+    Unsupported {
+        /// What the method cannot do.
+        problem: String,
+        /// What can.
+        remedy: &'static str,
+    },
+    /// A file cannot be read or written, or does not hold what it should.
+    #[error("{file}{}: {problem}", line.map(|line| format!(", line {line}")).unwrap_or_default())]
+    File {
+        /// The path, or a description of the stream.
+        file: String,
+        /// The line at fault, counted from 1.
+        line: Option<u64>,
+        /// What is wrong, and the remedy.
+        problem: String,
+    },
+}
+
+impl Error {
+    /// An [`Error::Parameter`].
+    pub fn parameter(name: &'static str, expected: &'static str, value: f64) -> Self {
+        Self::Parameter { name, expected, value }
+    }
+
+    /// An [`Error::Invalid`].
+    pub fn invalid(name: &'static str, problem: impl Into<String>) -> Self {
+        Self::Invalid { name, problem: problem.into() }
+    }
+
+    /// An [`Error::Unsupported`].
+    pub fn unsupported(problem: impl Into<String>, remedy: &'static str) -> Self {
+        Self::Unsupported { problem: problem.into(), remedy }
+    }
+
+    /// The [`Error::Unreachable`] for a loss `target` that no finite capacity meets at this `load`:
+    /// one at or below `1 - 1/load` in overload, and otherwise 0.
+    pub fn unreachable_loss(target: f64, load: f64) -> Self {
+        if load <= 1.0 {
+            let reason = "this traffic overflows any finite capacity now and then; \
+                          every target above 0 can be met";
+            return Self::Unreachable { target, best: 0.0, reason: reason.into() };
+        }
+        let best = (load - 1.0) / load;
+        let reason = format!(
+            "at load {} the loss stays above {} whatever the capacity; \
+             raise the rate, or ask for a target above that",
+            Short(load),
+            Short(best)
+        );
+        Self::Unreachable { target, best, reason }
+    }
+}
+
+/// Writes very large and very small numbers with an exponent.
+pub(crate) struct Short(pub(crate) f64);
+
+impl fmt::Display for Short {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.0 == 0.0 || (1e-4..1e15).contains(&self.0.abs()) {
+            fmt::Display::fmt(&self.0, f)
+        } else {
+            fmt::LowerExp::fmt(&self.0, f)
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! What the engines return.
+
+mod answer;
+mod delay;
+mod loss_runs;
+
+pub use answer::{Answer, ConfidenceInterval, Kind, Method};
+pub use delay::DelayLaw;
+pub use loss_runs::LossRuns;

@@ -1,0 +1,1 @@
+//! Discrete-time analysis of GCRA policers and GI/GI/1 queues.

@@ -1,0 +1,1 @@
+//! Queues with a low-delay and a low-loss class.

@@ -1,0 +1,1 @@
+//! Traffic models fitted to a trace.

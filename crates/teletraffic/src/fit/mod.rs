@@ -1,0 +1,1 @@
+//! Fitted models, checked against the replay of their trace.
