@@ -1,0 +1,245 @@
+//! Block elimination for a finite chain whose level falls by at most one at a time.
+//!
+//! Levels are censored from the top, which gives the first passage from each to the one below, and
+//! then weighed from the bottom. Nothing is subtracted, and diagonals are never read, so the blocks
+//! may hold probabilities or rates. Time and memory are linear in the number of levels.
+
+use crate::block::{Block, Sojourn};
+use queue_core::{Error, Limits, Result};
+use queue_numerics::graph::mark_reachable;
+use queue_numerics::gth;
+use queue_numerics::vector::{scale, sum};
+use std::borrow::Borrow;
+use std::collections::VecDeque;
+
+/// Admits [`stationary`] on this many levels, of at most this many phases.
+pub(crate) fn check_cost(levels: f64, phases: f64, reach: f64) -> Result<()> {
+    let bytes = levels * (16.0 * phases * phases + 16.0 * phases + 200.0);
+    // Products run several times faster than the plain loops by which the limit is set.
+    let per_block = 0.25 * phases.powi(3) + 6.0 * phases * phases + 400.0;
+    let operations = levels * (reach.min(levels) + 2.0) * per_block;
+    Limits::current().check("a chain of this many levels and phases", bytes, operations)
+}
+
+/// The stationary probability of each phase of each of `levels` levels, which sum to 1.
+///
+/// Level `n` has `phases(n)` phases. `block(from, to)` gives the weights of the moves between two
+/// levels, owned or borrowed, or `None` if there are none. It is asked only for `to` from `from - 1`
+/// to `from + reach`, within the chain, and twice at most. Transient states get 0. If the chain has
+/// several closed classes, the law is that of one of them.
+///
+/// # Errors
+/// If the cost is past the limits, or the weights are too far apart for floats.
+pub(crate) fn stationary<B: Borrow<Block>>(
+    levels: usize,
+    reach: usize,
+    phases: impl Fn(usize) -> usize,
+    block: impl Fn(usize, usize) -> Option<B>,
+) -> Result<Vec<Vec<f64>>> {
+    check_cost(levels as f64, 1.0, reach as f64)?;
+    let widest = (0..levels).map(&phases).max().unwrap_or(0);
+    check_cost(levels as f64, widest as f64, reach as f64)?;
+    let chain = Chain { top: levels - 1, reach: reach.min(levels), phases, block };
+    let (lowest, descents) = chain.censor();
+    chain.weigh(lowest, &descents)
+}
+
+struct Chain<P, F> {
+    top: usize,
+    reach: usize,
+    phases: P,
+    block: F,
+}
+
+/// How a level is left for the one below.
+struct Descent {
+    /// The time spent in the level until then.
+    sojourn: Sojourn,
+    /// The phase in which the level below is entered.
+    passage: Block,
+}
+
+impl<B: Borrow<Block>, P: Fn(usize) -> usize, F: Fn(usize, usize) -> Option<B>> Chain<P, F> {
+    fn highest_from(&self, level: usize) -> usize {
+        self.top.min(level + self.reach)
+    }
+
+    /// The law within the lowest recurrent level, and the descents above it, from the top down.
+    fn censor(&self) -> (Vec<f64>, Vec<Descent>) {
+        let mut descents = Vec::with_capacity(self.top);
+        loop {
+            let level = self.top - descents.len();
+            let returns = self.returns(level, &descents);
+            let down = level.checked_sub(1).and_then(|below| (self.block)(level, below));
+            let down = down.map_or_else(
+                || Block::zeros(returns.rows(), (self.phases)(level.saturating_sub(1))),
+                |down| down.borrow().clone(),
+            );
+            match Sojourn::new(&returns, &down.row_sums()) {
+                Ok(sojourn) => descents.push(Descent { passage: sojourn.times(down), sojourn }),
+                // Level 0 has no exit, so the loop ends there at the latest.
+                Err(recurrent) => return (law_of_class(&returns, recurrent), descents),
+            }
+        }
+    }
+
+    /// The moves from `level` back to it, directly or through higher levels, by Horner's rule.
+    fn returns(&self, level: usize, descents: &[Descent]) -> Block {
+        let size = (self.phases)(level);
+        let mut carried: Option<Block> = None;
+        for to in (level..=self.highest_from(level)).rev() {
+            let mut landed = (self.block)(level, to).map(|direct| direct.borrow().clone());
+            if let Some(above) = &carried {
+                landed
+                    .get_or_insert_with(|| Block::zeros(size, (self.phases)(to)))
+                    .add_product(above, &descents[self.top - to - 1].passage);
+            }
+            carried = landed;
+        }
+        carried.unwrap_or_else(|| Block::zeros(size, size))
+    }
+
+    fn weigh(&self, lowest: Vec<f64>, descents: &[Descent]) -> Result<Vec<Vec<f64>>> {
+        let first = self.top - descents.len();
+        let mut law: Vec<_> = (0..first).map(|level| vec![0.0; (self.phases)(level)]).collect();
+        law.push(lowest);
+        // The true weights of a level are those stored times 2 to its exponent.
+        let mut exponents = vec![0; first + 1];
+        // The flow from the levels weighed so far into each of the next, in the latest scale.
+        let mut inflows: VecDeque<Vec<f64>> = VecDeque::new();
+        for level in first + 1..=self.top {
+            let from = level - 1;
+            for to in level..=self.highest_from(from).max(level) {
+                if inflows.len() <= to - level {
+                    inflows.push_back(vec![0.0; (self.phases)(to)]);
+                }
+                if let Some(up) =
+                    (to <= from + self.reach).then(|| (self.block)(from, to)).flatten()
+                {
+                    up.borrow().carry_into(&law[from], &mut inflows[to - level]);
+                }
+            }
+            let mut entering = inflows[inflows.len() - 1].clone();
+            for (ahead, inflow) in inflows.iter().enumerate().rev().skip(1) {
+                let mut landed = inflow.clone();
+                descents[self.top - level - ahead - 1].passage.carry_into(&entering, &mut landed);
+                entering = landed;
+            }
+            inflows.pop_front();
+            let (weights, exponent) = time_spent(&descents[self.top - level].sojourn, entering)?;
+            inflows.iter_mut().for_each(|inflow| shift(inflow, -exponent));
+            exponents.push(exponents[from] + exponent);
+            law.push(weights);
+        }
+        let greatest = exponents[first..].iter().copied().max().unwrap_or(0);
+        for (weights, exponent) in law.iter_mut().zip(exponents) {
+            shift(weights, exponent - greatest);
+        }
+        let total: f64 = law.iter().map(|weights| sum(weights)).sum();
+        law.iter_mut().flatten().for_each(|weight| *weight /= total);
+        Ok(law)
+    }
+}
+
+/// The stationary law of the closed class of `moves` that holds the phase `recurrent`.
+fn law_of_class(moves: &Block, recurrent: usize) -> Vec<f64> {
+    let size = moves.rows();
+    let mut inside = vec![false; size];
+    mark_reachable(&mut inside, recurrent, |from, to| moves[(from, to)] > 0.0);
+    let weight = |from: usize, to| {
+        if inside[from] { moves[(from, to)] } else { f64::from(to == recurrent) }
+    };
+    gth::stationary(Block::from_fn(size, size, weight).as_mut_slice(), size)
+}
+
+/// The time that the flow `entering` spends in a level, as weights near 1 and a power of 2.
+fn time_spent(sojourn: &Sojourn, mut entering: Vec<f64>) -> Result<(Vec<f64>, i64)> {
+    let mut exponent = bring_near_one(&mut entering);
+    let mut weights = sojourn.carry(entering.clone());
+    if !sum(&weights).is_finite() {
+        // The exits are subnormal, so a flow of 1 stays longer than a float can say.
+        shift(&mut entering, -512);
+        exponent += 512;
+        weights = sojourn.carry(entering);
+    }
+    if !sum(&weights).is_finite() {
+        let problem = "a level is left so rarely that its weight is past the range of a float";
+        return Err(Error::unsupported(problem, "drop the negligible moves, or merge phases"));
+    }
+    exponent += bring_near_one(&mut weights);
+    Ok((weights, exponent))
+}
+
+/// Divides `weights` by a power of 2 near their sum, and returns its exponent.
+fn bring_near_one(weights: &mut [f64]) -> i64 {
+    let total = sum(weights);
+    let exponent = if total > 0.0 { total.log2().floor().min(1024.0) as i64 } else { 0 };
+    shift(weights, -exponent);
+    exponent
+}
+
+/// Multiplies `weights` by 2 to the `exponent`, which need not itself be a float.
+fn shift(weights: &mut [f64], exponent: i64) {
+    let mut left = exponent.clamp(-3000, 3000);
+    while left != 0 {
+        let step = left.clamp(-1000, 1000);
+        scale(weights, f64::from_bits(((1023 + step) as u64) << 52));
+        left -= step;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    fn birth_and_death(levels: usize, up: impl Fn(usize) -> f64) -> Vec<f64> {
+        let block = |from: usize, to: usize| {
+            Some(Block::from_fn(1, 1, |_, _| if to > from { up(from) } else { 1.0 }))
+        };
+        stationary(levels, 1, |_| 1, block).unwrap().concat()
+    }
+
+    #[test]
+    fn weights_may_leave_the_range_of_a_float_and_come_back() {
+        let law = birth_and_death(4001, |level| if level < 2000 { 0.25 } else { 4.0 });
+        for level in [0, 1, 400] {
+            let want = 0.375 * 0.25f64.powi(level as i32);
+            assert!((law[level] / want - 1.0).abs() < 1e-12);
+            assert!((law[4000 - level] / want - 1.0).abs() < 1e-12);
+        }
+        let overloaded = birth_and_death(3000, |_| 10.0);
+        assert!((overloaded[2999 - 250] / 0.9e-250 - 1.0).abs() < 1e-12);
+    }
+
+    #[test]
+    fn levels_that_are_left_for_good_get_nothing() {
+        let block = |from, to| (from != 1 || to != 0).then(|| Block::identity(1));
+        assert_eq!(stationary(3, 1, |_| 1, block).unwrap().concat(), [0.0, 0.5, 0.5]);
+    }
+
+    proptest! {
+        #[test]
+        fn agrees_with_dense_elimination(
+            sizes in prop::collection::vec(1..4usize, 1..7),
+            reach in 1..4usize,
+            logs in prop::collection::vec(-30.0..0.0f64, 18 * 18),
+        ) {
+            let level_of: Vec<_> =
+                sizes.iter().enumerate().flat_map(|(level, &size)| vec![level; size]).collect();
+            let whole = Block::from_fn(level_of.len(), level_of.len(), |i, j| {
+                let allowed = level_of[j] + 1 >= level_of[i] && level_of[j] <= level_of[i] + reach;
+                if allowed { logs[18 * i + j].exp() } else { 0.0 }
+            });
+            let start = |level: usize| sizes[..level].iter().sum::<usize>();
+            let block = |from: usize, to: usize| {
+                let entry = |i, j| whole[(start(from) + i, start(to) + j)];
+                Some(Block::from_fn(sizes[from], sizes[to], entry))
+            };
+            let law = stationary(sizes.len(), reach, |level| sizes[level], block).unwrap().concat();
+            for (got, want) in law.iter().zip(whole.stationary().unwrap()) {
+                prop_assert!((got / want - 1.0).abs() < 1e-12);
+            }
+        }
+    }
+}
