@@ -1,0 +1,95 @@
+//! A column of numbers, which keeps to one decimal mark.
+
+use super::decimal::{Decimal, Marks, other_mark};
+use crate::read::fault::{Fault, Outcome, quoted};
+use crate::read::remarks::Remarks;
+
+pub(super) struct Numbers {
+    /// The decimal mark that the file's separator suggests: a comma beside semicolons.
+    usual: u8,
+    /// Whether an open case such as `1,234` is read by the usual mark, not as a fraction.
+    whole: bool,
+    /// The decimal mark, with the number that it was taken from.
+    mark: Option<(u8, String)>,
+    /// The mark in the first open case, until some number settles it.
+    doubt: Option<u8>,
+}
+
+impl Numbers {
+    pub(super) fn new(usual: u8, whole: bool) -> Self {
+        Self { usual, whole, mark: None, doubt: None }
+    }
+
+    /// The number in `text`, if it is one.
+    #[inline]
+    pub(super) fn parse(&mut self, text: &[u8]) -> Outcome<Option<Decimal>> {
+        let known = self.mark.as_ref().map(|mark| mark.0);
+        let Some((number, marks)) = Decimal::parse(text, known.unwrap_or(self.usual)) else {
+            return Ok(None);
+        };
+        match (marks, &self.mark) {
+            (Marks::Absent, _) | (Marks::Either(_), Some(_)) => {}
+            (Marks::Decimal(mark), Some((known, _))) if mark == *known => self.doubt = None,
+            (Marks::Decimal(mark), None) => self.mark = Some((mark, quoted(text))),
+            (Marks::Decimal(_), Some((_, earlier))) => {
+                let problem = format!(
+                    "and the earlier {earlier} do not agree on the decimal mark; \
+                     save the column with one mark and no thousands separators"
+                );
+                return Err(Fault::of(text, &problem));
+            }
+            (Marks::Either(mark), None) => {
+                let decimal = if self.whole { self.usual } else { mark };
+                (self.mark, self.doubt) = (Some((decimal, quoted(text))), Some(mark));
+                return self.parse(text);
+            }
+        }
+        Ok(Some(number))
+    }
+
+    /// Reports a mark that stayed open and is not the usual decimal one.
+    pub(super) fn finish(self, remarks: &mut Remarks) -> Outcome<()> {
+        let unusual = self.doubt == Some(other_mark(self.usual));
+        let Some((mark, example)) = self.mark.filter(|_| unusual) else { return Ok(()) };
+        if self.whole {
+            remarks.note(format!("the mark in the cost {example} was read as parting thousands"));
+        } else if mark == b'.' {
+            remarks.warn(format!("the point in {example} was read as a decimal point"));
+        } else {
+            return Err(Fault::new(format!(
+                "the comma in {example} may be a decimal mark or may part thousands; \
+                 save the times with a decimal point and no thousands separators"
+            )));
+        }
+        Ok(())
+    }
+}
+
+/// A column of costs: whole numbers from 0.
+pub(in crate::read) struct Costs {
+    numbers: Numbers,
+    values: Vec<u64>,
+}
+
+impl Costs {
+    pub(in crate::read) fn new(usual_mark: u8) -> Self {
+        Self { numbers: Numbers::new(usual_mark, true), values: Vec::new() }
+    }
+
+    #[inline]
+    pub(in crate::read) fn push(&mut self, text: &[u8]) -> Outcome<()> {
+        let problem = match self.numbers.parse(text)?.map(|number| number.scaled(0)) {
+            Some(Some((cost @ 0.., true))) => {
+                self.values.push(cost.unsigned_abs());
+                return Ok(());
+            }
+            Some(Some((_, false))) => "is not a whole cost; give costs in a smaller unit",
+            _ => "is not a cost, which is a whole number from 0 to 2^63 - 1",
+        };
+        Err(Fault::of(text, problem))
+    }
+
+    pub(in crate::read) fn finish(self, remarks: &mut Remarks) -> Outcome<Vec<u64>> {
+        self.numbers.finish(remarks).map(|()| self.values)
+    }
+}
