@@ -1,0 +1,162 @@
+//! What a replay lost.
+
+use super::{Decision, REPLAY, share};
+use queue_core::{Answer, Capacity, LossRuns, Pmf, Probability, Result, Trace};
+use std::cmp::Reverse;
+
+/// The losses of one [`Replay::run`](super::Replay::run).
+#[derive(Debug, Clone, PartialEq)]
+pub struct ReplayOutcome {
+    arrivals: u64,
+    lost: u64,
+    oversized: u64,
+    cost_loss: Probability,
+    /// Entry `i` counts the runs of length `i + 1`.
+    runs: Vec<f64>,
+    worst_keys: Vec<KeyLoss>,
+}
+
+impl ReplayOutcome {
+    /// The number of arrivals.
+    pub fn arrivals(&self) -> u64 {
+        self.arrivals
+    }
+
+    /// The number rejected.
+    pub fn lost(&self) -> u64 {
+        self.lost
+    }
+
+    /// The number that cost more than the whole capacity, and so could never pass.
+    pub fn oversized(&self) -> u64 {
+        self.oversized
+    }
+
+    /// The fraction of the arrivals that were rejected.
+    pub fn loss(&self) -> Answer<Probability> {
+        Answer::new(share(self.lost, self.arrivals), REPLAY)
+    }
+
+    /// The fraction of the total cost that was rejected.
+    pub fn cost_loss(&self) -> Answer<Probability> {
+        Answer::new(self.cost_loss, REPLAY)
+    }
+
+    /// The lengths of the runs of consecutive losses; with keys, of one key's arrivals.
+    ///
+    /// # Errors
+    /// If nothing was lost.
+    pub fn loss_runs(&self) -> Result<Answer<LossRuns>> {
+        if self.lost == 0 {
+            return Err(LossRuns::none_lost());
+        }
+        Ok(Answer::new(LossRuns::new(Pmf::from_weights(1, self.runs.clone())?)?, REPLAY))
+    }
+
+    /// The keys that lost anything, those that lost most first.
+    pub fn worst_keys(&self) -> &[KeyLoss] {
+        &self.worst_keys
+    }
+}
+
+/// The losses of one key of a trace.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct KeyLoss {
+    key: String,
+    arrivals: u64,
+    lost: u64,
+}
+
+impl KeyLoss {
+    /// The key's name.
+    pub fn key(&self) -> &str {
+        &self.key
+    }
+
+    /// The number of its arrivals.
+    pub fn arrivals(&self) -> u64 {
+        self.arrivals
+    }
+
+    /// The number of them that were rejected.
+    pub fn lost(&self) -> u64 {
+        self.lost
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct KeyTally {
+    arrivals: u64,
+    lost: u64,
+    open_run: usize,
+}
+
+/// Counts decisions as they are made.
+pub(super) struct Tally<'a> {
+    trace: &'a Trace,
+    capacity: u64,
+    keys: Vec<KeyTally>,
+    runs: Vec<f64>,
+    oversized: u64,
+    offered_cost: u128,
+    lost_cost: u128,
+}
+
+impl<'a> Tally<'a> {
+    pub(super) fn new(trace: &'a Trace, capacity: Capacity) -> Self {
+        let keys = vec![KeyTally::default(); trace.key_names().len().max(1)];
+        Self {
+            trace,
+            capacity: capacity.get(),
+            keys,
+            runs: Vec::new(),
+            oversized: 0,
+            offered_cost: 0,
+            lost_cost: 0,
+        }
+    }
+
+    pub(super) fn record(&mut self, Decision { key, cost, passed, .. }: Decision) {
+        self.keys[key].arrivals += 1;
+        self.offered_cost += u128::from(cost);
+        if passed {
+            self.close_run(key);
+        } else {
+            self.keys[key].lost += 1;
+            self.keys[key].open_run += 1;
+            self.lost_cost += u128::from(cost);
+            self.oversized += u64::from(cost > self.capacity);
+        }
+    }
+
+    fn close_run(&mut self, key: usize) {
+        let length = std::mem::take(&mut self.keys[key].open_run);
+        if length > 0 {
+            self.runs.resize(self.runs.len().max(length), 0.0);
+            self.runs[length - 1] += 1.0;
+        }
+    }
+
+    pub(super) fn finish(mut self) -> ReplayOutcome {
+        (0..self.keys.len()).for_each(|key| self.close_run(key));
+        let losers =
+            self.trace.key_names().iter().zip(&self.keys).filter(|(_, tally)| tally.lost > 0);
+        let mut worst_keys: Vec<KeyLoss> = losers
+            .map(|(key, tally)| KeyLoss {
+                key: key.clone(),
+                arrivals: tally.arrivals,
+                lost: tally.lost,
+            })
+            .collect();
+        worst_keys.sort_by_key(|key| Reverse(key.lost));
+        ReplayOutcome {
+            arrivals: self.trace.arrivals(),
+            lost: self.keys.iter().map(|tally| tally.lost).sum(),
+            oversized: self.oversized,
+            cost_loss: Probability::new(self.lost_cost as f64 / self.offered_cost as f64)
+                .unwrap_or(Probability::ZERO),
+            runs: self.runs,
+            worst_keys,
+        }
+    }
+}
