@@ -1,8 +1,59 @@
 //! Trace replay, event-driven simulation and rare-event estimation for queues and policers.
+//!
+//! | To | Use |
+//! |---|---|
+//! | feed any traffic to one buffer or policer | [`simulate`] |
+//! | wire sources, buffers, policers, shapers and routers together | [`Network`] |
+//! | add a part of your own, or your own gaps | [`Part`], [`Source::from_gaps`] |
+//! | see what happens to every cell | [`Network::observe`] |
+//! | spread a run over machines | [`Network::replicate`], [`Report::merge`] |
+//! | run a system from the literature | [`systems`] |
+//!
+//! ```
+//! use queue_core::{Capacity, OnOff, Probability, Rate, Superposition, TimeLaw};
+//! use queue_sim::{Buffer, Options, simulate};
+//!
+//! // 120 bursty sources share a link of 150 cells a second, with 20 places.
+//! let source = OnOff::new(Rate::per_second(10.0)?, Probability::new(0.1)?, 20.0)?;
+//! let service = TimeLaw::constant(Rate::per_second(150.0)?.interval())?;
+//! let link = Buffer::new(Capacity::new(20)?, &service)?;
+//! let options = Options::new().with_samples(2_000_000).with_seed(1);
+//! let measures = simulate(Superposition::of(source, 120)?, link, &options)?;
+//!
+//! let interval = measures.loss()?.confidence_interval().unwrap();
+//! assert!(0.015 < interval.low() && interval.high() < 0.023);
+//! assert!(measures.warnings().is_empty());
+//! # Ok::<(), queue_core::Error>(())
+//! ```
+//!
+//! Time is counted in whole [`Ticks`], so ties are exact: a departure frees its place for an arrival at
+//! the same instant, and a tie conforms. [`Stage`] gives the whole order. A seed fixes the result on any
+//! number of threads, and every estimate in [`Measures`] has a 95% confidence interval.
+//!
+//! The feature `rayon` runs replications in parallel, and `serde` stores a [`Report`].
 
+mod arrivals;
+mod chain;
+mod clock;
+mod engine;
+mod interval;
+mod measure;
+mod options;
+mod parts;
+mod random;
 mod rare;
 mod replay;
+mod sampler;
 pub mod systems;
+mod workers;
+
+pub use clock::{Ticks, TimeScales};
+pub use engine::{Cell, Context, Event, Network, Part, PartId, Record, Stage, simulate};
+pub use measure::{Measures, Report};
+pub use options::{Options, Progress};
+pub use parts::{Buffer, Link, Policer, Router, Shaper, Shuffle, Source};
+pub use random::Random;
+pub use sampler::Sampler;
 
 pub use rare::*;
 pub use replay::*;

@@ -1,0 +1,130 @@
+//! One replication, event by event.
+
+use super::experiment::{EVENT_OPERATIONS, Experiment};
+use super::part::AnyPart;
+use crate::clock::out_of_time;
+use crate::measure::Replication;
+use crate::{Cell, Context, Ticks};
+use queue_core::{Error, Limits, Result};
+
+/// The events from one look at the limits and the listener to the next.
+const ROUND: u64 = 1 << 17;
+/// A network that makes no cell and lets no time pass for this many rounds never will.
+const STALLED_ROUNDS: u32 = 64;
+
+struct EventLoop<'a> {
+    experiment: &'a Experiment<'a>,
+    parts: Vec<Box<dyn AnyPart>>,
+    context: Context,
+    events: u64,
+    /// The time and the cells made at the last look, and how many looks they have stood for.
+    seen: (Ticks, u64),
+    stalled: u32,
+}
+
+pub(super) fn replicate(experiment: &Experiment, index: u64) -> Result<Replication> {
+    let mut run = EventLoop {
+        experiment,
+        parts: experiment.network.parts.clone(),
+        context: Context::new(experiment, index),
+        events: 0,
+        seen: (Ticks::ZERO, 0),
+        stalled: 0,
+    };
+    let design = &experiment.design;
+    run.context.measured = design.warm_up == 0;
+    for (number, part) in run.parts.iter_mut().enumerate() {
+        run.context.part = number;
+        part.start(&mut run.context)?;
+    }
+    if design.warm_up > 0 {
+        run.until(design.warm_up)?;
+        let Context { now, stations, end_to_end, measured, .. } = &mut run.context;
+        stations.iter_mut().for_each(|station| station.meter.restart(*now));
+        end_to_end.restart(*now);
+        *measured = true;
+    }
+    let before = run.backlogs();
+    run.until(design.length.map_or(u64::MAX, |length| design.warm_up + length))?;
+    if run.context.created == 0 {
+        return Err(Error::invalid("network", "no part makes a cell; add a source"));
+    }
+    let growth: Vec<f64> =
+        run.backlogs().iter().zip(before).map(|(end, start)| end - start).collect();
+    let Context { now, clock, stations, end_to_end, .. } = run.context;
+    let ended = design.length.is_none();
+    let untouched = (0..stations.len()).map(|part| experiment.random(index, part));
+    Ok(Replication {
+        index,
+        random: !stations.iter().map(|station| station.random.clone()).eq(untouched),
+        end_to_end: end_to_end.finish(now, clock, ended, growth.iter().sum()),
+        parts: (stations.into_iter().zip(growth))
+            .map(|(station, growth)| station.meter.finish(now, clock, ended, growth))
+            .collect(),
+    })
+}
+
+impl EventLoop<'_> {
+    fn backlogs(&self) -> Vec<f64> {
+        self.parts.iter().map(|part| part.backlog(self.context.now) as f64).collect()
+    }
+
+    /// Runs until `cells` have been made and have arrived, or nothing is left to happen.
+    fn until(&mut self, cells: u64) -> Result<()> {
+        loop {
+            let finished = self.round(cells)?;
+            self.look()?;
+            if finished {
+                return Ok(());
+            }
+        }
+    }
+
+    fn round(&mut self, cells: u64) -> Result<bool> {
+        let (parts, context) = (&mut self.parts[..], &mut self.context);
+        for _ in 0..ROUND {
+            if context.in_transit.is_empty() {
+                let drained = context.traces_playing == Some(0) && context.gone >= context.created;
+                if context.created >= cells || drained {
+                    return Ok(true);
+                }
+            } else if !context.agenda.departure_due(context.now)
+                && let Some((part, cell)) = context.in_transit.pop_front()
+            {
+                context.part = part;
+                parts[part].receive(cell, context)?;
+                continue;
+            }
+            let Some(timer) = context.agenda.pop() else { return Ok(true) };
+            (context.now, context.part) = (timer.time(), timer.part());
+            if context.now == Ticks::NEVER {
+                return Err(out_of_time());
+            }
+            parts[timer.part()].wake(timer.token, context)?;
+        }
+        self.events += ROUND;
+        Ok(false)
+    }
+
+    fn look(&mut self) -> Result<()> {
+        let context = &self.context;
+        let seen = std::mem::replace(&mut self.seen, (context.now, context.created));
+        self.stalled = if seen == self.seen { self.stalled + 1 } else { 0 };
+        if self.stalled == STALLED_ROUNDS {
+            let problem = format!(
+                "time stands still at part {}; break the loop of connections, or of timers without \
+                 delay, that it is in",
+                context.part
+            );
+            return Err(Error::invalid("network", problem));
+        }
+        context.stations.iter().try_for_each(|station| station.meter.check())?;
+        context.end_to_end.check()?;
+        let held = context.created.saturating_sub(context.gone) as f64
+            + (context.agenda.len() + context.in_transit.len()) as f64;
+        let operations = self.events as f64 * EVENT_OPERATIONS * self.experiment.replications;
+        let bytes = held * 2.0 * size_of::<(Ticks, Cell)>() as f64;
+        Limits::current().check("this simulation", bytes, operations)?;
+        self.experiment.monitor.advance(context.created - seen.1)
+    }
+}

@@ -1,0 +1,18 @@
+//! The event-driven engine: parts, their wiring, and the loop that runs them.
+
+mod agenda;
+mod cell;
+mod context;
+mod event_loop;
+mod experiment;
+mod fast;
+mod network;
+mod observer;
+mod part;
+
+pub use agenda::Stage;
+pub use cell::Cell;
+pub use context::Context;
+pub use network::{Network, PartId, simulate};
+pub use observer::{Event, Record};
+pub use part::Part;

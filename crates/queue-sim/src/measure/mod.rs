@@ -1,0 +1,13 @@
+//! What a replication records, and the estimates made from several.
+
+mod delays;
+mod estimates;
+mod meter;
+mod report;
+mod tally;
+
+pub use estimates::Measures;
+pub use report::Report;
+
+pub(crate) use meter::Meter;
+pub(crate) use report::{Design, Replication};

@@ -1,0 +1,168 @@
+//! The replications of one experiment, which merge.
+
+use super::estimates::Measures;
+use super::meter::Reading;
+use crate::PartId;
+use queue_core::{Error, Result};
+use std::sync::Arc;
+
+/// What replications must share to be merged.
+#[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Design {
+    /// A hash of the parts and their wiring.
+    pub(crate) network: u64,
+    pub(crate) seed: u64,
+    /// The arrivals that each replication discards, and then measures; for a trace, all of them.
+    pub(crate) warm_up: u64,
+    pub(crate) length: Option<u64>,
+    pub(crate) loss_only: bool,
+    pub(crate) per_source: bool,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Replication {
+    pub(crate) index: u64,
+    /// Whether any random number was drawn.
+    pub(crate) random: bool,
+    pub(crate) end_to_end: Reading,
+    pub(crate) parts: Vec<Reading>,
+}
+
+/// The outcome of some replications of a [`Network`](crate::Network).
+///
+/// Reports of the same network and options [`merge`](Self::merge), in any order, into exactly what
+/// one run of all their replications gives. With the feature `serde` a report can be stored, with the
+/// number of its format, so that any job runner can spread a run over machines.
+///
+/// ```
+/// use queue_core::{Capacity, Poisson, Rate};
+/// use queue_sim::{Network, Options, Policer};
+///
+/// let policer = Policer::new(Rate::per_second(10.0)?, Capacity::new(5)?);
+/// let (network, _) = Network::single(Poisson::new(Rate::per_second(9.0)?), policer)?;
+/// let options = Options::new().with_samples(100_000).with_replications(10);
+/// let (here, there) = (network.replicate(0..4, &options)?, network.replicate(4..10, &options)?);
+/// assert_eq!(there.merge(&here)?, network.run(&options)?);
+/// # Ok::<(), queue_core::Error>(())
+/// ```
+#[derive(Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(try_from = "stored::Stored", into = "stored::Stored"))]
+pub struct Report {
+    pub(super) design: Design,
+    /// At least one, by rising index.
+    pub(super) replications: Arc<[Replication]>,
+    /// Whether the budget ended before the precision was reached.
+    pub(crate) imprecise: bool,
+}
+
+impl Report {
+    pub(crate) fn new(design: Design, mut replications: Vec<Replication>) -> Result<Self> {
+        replications.sort_by_key(|replication| replication.index);
+        if replications.is_empty() {
+            return Err(Error::invalid("report", "it has no replication; give at least one index"));
+        }
+        if let Some(pair) = replications.windows(2).find(|pair| pair[0].index == pair[1].index) {
+            let problem = format!("replication {} is in it twice", pair[0].index);
+            return Err(Error::invalid("report", problem + "; give each job its own indices"));
+        }
+        if replications.iter().any(|other| other.parts.len() != replications[0].parts.len()) {
+            return Err(Error::invalid("report", "its replications differ in their parts"));
+        }
+        Ok(Self { design, replications: replications.into(), imprecise: false })
+    }
+
+    /// The replications of both reports together.
+    ///
+    /// # Errors
+    /// If they share a replication, or differ in their network (as its `Debug` form shows it), seed,
+    /// lengths or measures.
+    pub fn merge(&self, other: &Self) -> Result<Self> {
+        if self.design != other.design {
+            let problem = format!(
+                "the reports come from different networks or options: {:?} and {:?}",
+                self.design, other.design
+            );
+            return Err(Error::invalid("merge", problem));
+        }
+        Self::new(self.design.clone(), [&self.replications[..], &other.replications[..]].concat())
+    }
+
+    /// The indices of the replications held, rising.
+    pub fn replications(&self) -> impl ExactSizeIterator<Item = u64> + '_ {
+        self.replications.iter().map(|replication| replication.index)
+    }
+
+    /// What `part` recorded.
+    pub fn at(&self, part: PartId) -> Measures {
+        Measures::new(self.clone(), Some(part.index()))
+    }
+
+    /// The network as a whole: the fraction of the cells made that is lost anywhere, and the time from
+    /// the making of a cell until it leaves by an output that is not connected.
+    pub fn end_to_end(&self) -> Measures {
+        Measures::new(self.clone(), None)
+    }
+}
+
+/// Leaves the histograms out.
+impl std::fmt::Debug for Report {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Report")
+            .field("design", &self.design)
+            .field("replications", &self.replications.len())
+            .finish_non_exhaustive()
+    }
+}
+
+#[cfg(feature = "serde")]
+mod stored {
+    use super::{Design, Error, Replication, Report, Result};
+
+    /// Raise it with any change to the stored fields, or to what a seed draws.
+    const FORMAT: u32 = 1;
+
+    #[derive(serde::Serialize, serde::Deserialize)]
+    pub(super) struct Stored {
+        format: Format,
+        design: Design,
+        imprecise: bool,
+        replications: Vec<Replication>,
+    }
+
+    /// Checked as it is read, before a field of another format can be misunderstood.
+    #[derive(serde::Serialize, serde::Deserialize)]
+    #[serde(try_from = "u32")]
+    struct Format(u32);
+
+    impl TryFrom<u32> for Format {
+        type Error = Error;
+
+        fn try_from(format: u32) -> Result<Self> {
+            if format == FORMAT {
+                return Ok(Self(format));
+            }
+            let problem = format!("its format is {format}, and this version reads {FORMAT}");
+            Err(Error::invalid("report", problem + "; run every job with one version"))
+        }
+    }
+
+    impl From<Report> for Stored {
+        fn from(Report { design, replications, imprecise }: Report) -> Self {
+            Self { format: Format(FORMAT), design, imprecise, replications: replications.to_vec() }
+        }
+    }
+
+    impl TryFrom<Stored> for Report {
+        type Error = Error;
+
+        fn try_from(stored: Stored) -> Result<Self> {
+            Ok(Self {
+                imprecise: stored.imprecise,
+                ..Self::new(stored.design, stored.replications)?
+            })
+        }
+    }
+}
