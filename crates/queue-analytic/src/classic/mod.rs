@@ -1,0 +1,13 @@
+//! The textbook queues in continuous time.
+
+mod erlang;
+mod mmc;
+mod mmck;
+mod mmck_delay;
+mod renewal;
+mod transform;
+
+pub use erlang::{Erlangs, engset, erlang_b, erlang_b_servers, erlang_c, erlang_c_servers};
+pub use mmc::Mmc;
+pub use mmck::Mmck;
+pub use renewal::RenewalQueue;

@@ -1,0 +1,7 @@
+//! Periodic sources on one link, and the access protocol that lives in their idle slots.
+
+mod multiplex;
+mod permits;
+
+pub use multiplex::{PeriodicMultiplex, Phases};
+pub use permits::{PermitLoop, Reaction};
