@@ -77,6 +77,12 @@ pub enum Error {
         /// What can.
         remedy: &'static str,
     },
+    /// The question is about runs of losses, and nothing is lost.
+    #[error("nothing is lost, so there are no runs of losses: ask at a smaller capacity")]
+    NothingLost,
+    /// The caller's progress callback ended the run.
+    #[error("the run was cancelled")]
+    Cancelled,
     /// A file cannot be read or written, or does not hold what it should.
     #[error("{file}{}: {problem}", line.map(|line| format!(", line {line}")).unwrap_or_default())]
     File {

@@ -47,10 +47,7 @@ impl LossRuns {
 
     /// The error for a question about runs where nothing is lost.
     pub fn none_lost() -> Error {
-        Error::unsupported(
-            "nothing is lost, so there are no runs of losses",
-            "ask at a smaller capacity",
-        )
+        Error::NothingLost
     }
 
     /// `P(L >= length)`.
