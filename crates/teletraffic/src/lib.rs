@@ -1,11 +1,26 @@
 //! Size a buffer or a rate limiter's burst for a traffic and a loss target.
 
+mod approach;
+mod comparison;
+mod curve;
+pub mod fit;
+pub mod limiter;
+mod problem;
+mod report;
+mod search;
+mod solver;
+mod target;
+
+pub use approach::Approach;
+pub use comparison::{Comparison, ComparisonEntry, Question};
+pub use curve::{Curve, Extent};
+pub use problem::Problem;
+pub use report::Report;
+pub use target::Target;
+
 pub use queue_analytic as analytic;
 pub use queue_core::*;
 pub use queue_discrete as discrete;
 pub use queue_matrix as matrix;
 pub use queue_sim as sim;
 pub use queue_trace as trace;
-
-pub mod fit;
-pub mod limiter;

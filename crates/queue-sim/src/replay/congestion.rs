@@ -4,6 +4,7 @@
 //! whose peak fits need no replay at all.
 
 use super::bucket::Bucket;
+use super::key_and_cost;
 use queue_core::{Limits, Result, Trace};
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -26,7 +27,7 @@ pub(super) struct Rejections {
 impl Congestion {
     pub(super) fn new(trace: &Trace, unbounded: Bucket) -> Self {
         let times = trace.nanoseconds();
-        let key = |index: usize| trace.keys().map_or(0, |keys| keys[index]);
+        let key = |index: usize| key_and_cost(trace, index).0;
         let mut order: Vec<usize> = (0..times.len()).collect();
         order.sort_by_key(|&index| key(index));
         let mut arrivals = Vec::with_capacity(times.len());
@@ -34,8 +35,7 @@ impl Congestion {
         for group in order.chunk_by(|&a, &b| key(a) == key(b)) {
             let (mut last, mut level) = (times[group[0]], 0);
             for &index in group {
-                let (gap, cost) =
-                    (times[index].abs_diff(last), trace.costs().map_or(1, |costs| costs[index]));
+                let (gap, cost) = (times[index].abs_diff(last), key_and_cost(trace, index).1);
                 let demand = unbounded.demand(&mut level, gap, cost);
                 match periods.last_mut() {
                     Some((peak, span)) if level > 0 => {

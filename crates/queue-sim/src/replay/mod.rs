@@ -81,7 +81,7 @@ impl Replay {
     pub fn run(&self, rate: Rate, capacity: Capacity) -> Result<ReplayOutcome> {
         let mut outcome = outcome::Tally::new(&self.trace, capacity);
         self.for_each(self.bucket(Refill::of(rate)?, capacity.get())?, |decision| {
-            outcome.record(decision)
+            outcome.record(decision.key, decision.cost, decision.passed)
         });
         Ok(outcome.finish())
     }
@@ -155,23 +155,29 @@ impl Replay {
         mut visit: impl FnMut(Decision) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let times = self.trace.nanoseconds();
-        let (costs, keys) = (self.trace.costs(), self.trace.keys());
         let mut step = |(last, level): &mut (i64, u128), time: i64, key, cost| {
             let passed = bucket.offer(level, time.abs_diff(*last), cost);
             *last = time;
             visit(Decision { key, cost, passed, level: *level })
         };
         let mut state = (times[0], 0);
-        if costs.is_none() && keys.is_none() {
+        if self.trace.costs().is_none() && self.trace.keys().is_none() {
             // The common case keeps its one level in a register.
             return times.iter().try_for_each(|&time| step(&mut state, time, 0, 1));
         }
         let mut states = vec![state; self.trace.key_names().len().max(1)];
         times.iter().enumerate().try_for_each(|(index, &time)| {
-            let key = keys.map_or(0, |keys| keys[index] as usize);
-            step(&mut states[key], time, key, costs.map_or(1, |costs| costs[index]))
+            let (key, cost) = key_and_cost(&self.trace, index);
+            step(&mut states[key], time, key, cost)
         })
     }
+}
+
+fn key_and_cost(trace: &Trace, index: usize) -> (usize, u64) {
+    (
+        trace.keys().map_or(0, |keys| keys[index] as usize),
+        trace.costs().map_or(1, |costs| costs[index]),
+    )
 }
 
 fn share(lost: u64, arrivals: u64) -> Probability {

@@ -1,7 +1,7 @@
 //! What a replay lost.
 
-use super::{Decision, REPLAY, share};
-use queue_core::{Answer, Capacity, LossRuns, Pmf, Probability, Result, Trace};
+use super::{REPLAY, key_and_cost, share};
+use queue_core::{Answer, Capacity, Error, LossRuns, Pmf, Probability, Result, Trace};
 use std::cmp::Reverse;
 
 /// The losses of one [`Replay::run`](super::Replay::run).
@@ -17,6 +17,30 @@ pub struct ReplayOutcome {
 }
 
 impl ReplayOutcome {
+    /// The outcome of a limiter of your own with this `capacity`, given whether it passed each
+    /// arrival of `trace`.
+    ///
+    /// # Errors
+    /// If there is not one decision for each arrival.
+    pub fn from_decisions(
+        trace: &Trace,
+        capacity: Capacity,
+        passes: impl IntoIterator<Item = bool>,
+    ) -> Result<Self> {
+        let (mut tally, mut passes) = (Tally::new(trace, capacity), passes.into_iter());
+        let miscount = || {
+            Error::invalid(
+                "decisions",
+                format!("there must be {}, one for each arrival", trace.arrivals()),
+            )
+        };
+        for index in 0..trace.nanoseconds().len() {
+            let (key, cost) = key_and_cost(trace, index);
+            tally.record(key, cost, passes.next().ok_or_else(miscount)?);
+        }
+        passes.next().map_or_else(|| Ok(tally.finish()), |_| Err(miscount()))
+    }
+
     /// The number of arrivals.
     pub fn arrivals(&self) -> u64 {
         self.arrivals
@@ -116,7 +140,7 @@ impl<'a> Tally<'a> {
         }
     }
 
-    pub(super) fn record(&mut self, Decision { key, cost, passed, .. }: Decision) {
+    pub(super) fn record(&mut self, key: usize, cost: u64, passed: bool) {
         self.keys[key].arrivals += 1;
         self.offered_cost += u128::from(cost);
         if passed {

@@ -1,0 +1,163 @@
+//! One question, put to every method that applies.
+
+use crate::{Approach, Problem, Report, Target};
+use queue_core::{Capacity, Error, Rate, Result};
+use std::time::{Duration, Instant};
+
+/// A question as a value, for [`Problem::answer`] and [`Problem::compare`]. Each is the method of
+/// [`Problem`] with that name and those arguments.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Question {
+    /// [`Problem::loss`].
+    Loss(Rate, Capacity),
+    /// [`Problem::least_capacity`].
+    LeastCapacity(Rate, Target),
+    /// [`Problem::greatest_capacity`].
+    GreatestCapacity(Rate, Target),
+    /// [`Problem::least_rate`].
+    LeastRate(Capacity, Target),
+    /// [`Problem::most_sources`].
+    MostSources(Rate, Capacity, Target),
+}
+
+impl Question {
+    /// The figure that this question asks for.
+    fn figure(&self, report: &Report) -> f64 {
+        match self {
+            Self::Loss(..) => report.loss().get(),
+            Self::LeastCapacity(..) | Self::GreatestCapacity(..) => report.capacity().get() as f64,
+            Self::LeastRate(..) => report.rate().get(),
+            Self::MostSources(..) => report.sources().unwrap_or(0) as f64,
+        }
+    }
+}
+
+/// The answers of all the approaches to one question.
+#[derive(Debug, Clone)]
+pub struct Comparison {
+    entries: Vec<ComparisonEntry>,
+    declined: Vec<(Approach, Error)>,
+}
+
+/// The answer of one approach.
+#[derive(Debug, Clone)]
+pub struct ComparisonEntry {
+    approach: Approach,
+    report: Report,
+    value: f64,
+    relative_error: Option<f64>,
+    elapsed: Duration,
+}
+
+impl Comparison {
+    /// The most trustworthy answer: exact if there is one, else simulated.
+    pub fn best(&self) -> &ComparisonEntry {
+        &self.entries[0]
+    }
+
+    /// Every answer, the best first.
+    pub fn entries(&self) -> &[ComparisonEntry] {
+        &self.entries
+    }
+
+    /// The approaches that gave no answer, each with its reason.
+    pub fn declined(&self) -> &[(Approach, Error)] {
+        &self.declined
+    }
+}
+
+impl ComparisonEntry {
+    /// The approach.
+    pub fn approach(&self) -> Approach {
+        self.approach
+    }
+
+    /// Its whole answer, with the kind and the method.
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+
+    /// The figure asked for: the loss, the capacity, the rate per second or the number of sources.
+    pub fn value(&self) -> f64 {
+        self.value
+    }
+
+    /// `value / best - 1`; `None` if the best value is 0 and this one is not.
+    pub fn relative_error(&self) -> Option<f64> {
+        self.relative_error
+    }
+
+    /// The time that it took.
+    pub fn elapsed(&self) -> Duration {
+        self.elapsed
+    }
+}
+
+impl Problem {
+    /// Answers a question that was put together at run time.
+    ///
+    /// # Errors
+    /// As the method that the question stands for.
+    pub fn answer(&self, question: &Question) -> Result<Report> {
+        match question {
+            Question::Loss(rate, capacity) => self.report(*rate, *capacity),
+            Question::LeastCapacity(rate, target) => self.least_capacity(*rate, target),
+            Question::GreatestCapacity(rate, target) => self.greatest_capacity(*rate, target),
+            Question::LeastRate(capacity, target) => self.least_rate(*capacity, target),
+            Question::MostSources(rate, capacity, target) => {
+                self.most_sources(*rate, *capacity, target)
+            }
+        }
+    }
+
+    /// Answers `question` by every approach that applies.
+    ///
+    /// ```
+    /// use teletraffic::{Capacity, Kind, Poisson, Problem, Question, Rate};
+    ///
+    /// let problem = Problem::buffer(Poisson::new(Rate::per_second(0.9)?));
+    /// let comparison = problem.compare(&Question::Loss(Rate::per_second(1.0)?, Capacity::new(10)?))?;
+    /// assert_eq!(comparison.best().report().loss().kind(), Kind::Exact);
+    /// assert!(comparison.entries().iter().all(|entry| entry.relative_error().unwrap().abs() < 0.1));
+    /// # Ok::<(), teletraffic::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the run is cancelled, if an exact method finds the target unreachable, or if no approach
+    /// answers, with the most telling of their reasons.
+    pub fn compare(&self, question: &Question) -> Result<Comparison> {
+        let (mut entries, mut declined) = (Vec::<ComparisonEntry>::new(), Vec::new());
+        for &approach in Approach::ALL {
+            let start = Instant::now();
+            match self.clone().with_approach(approach).answer(question) {
+                Ok(report) => {
+                    let value = question.figure(&report);
+                    let best = entries.first().map_or(value, ComparisonEntry::value);
+                    let relative_error = Some(if value == best { 0.0 } else { value / best - 1.0 })
+                        .filter(|error| error.is_finite());
+                    entries.push(ComparisonEntry {
+                        approach,
+                        report,
+                        value,
+                        relative_error,
+                        elapsed: start.elapsed(),
+                    });
+                }
+                Err(error @ Error::Cancelled) => return Err(error),
+                Err(error @ Error::Unreachable { .. }) if approach == Approach::Exact => {
+                    return Err(error);
+                }
+                Err(error) => declined.push((approach, error)),
+            }
+        }
+        if entries.is_empty() {
+            // Plain simulation applies most widely, so its reason is the one left when all fail.
+            declined.sort_by_key(|(approach, error)| {
+                (matches!(error, Error::Unsupported { .. }), *approach != Approach::Simulate)
+            });
+            return Err(declined.swap_remove(0).1);
+        }
+        Ok(Comparison { entries, declined })
+    }
+}

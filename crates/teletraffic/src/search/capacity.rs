@@ -1,0 +1,90 @@
+use super::local_search_warning;
+use crate::solver::{self, Solver};
+use crate::{Problem, Report, Target};
+use queue_core::{Capacity, Error, Rate, Result};
+use queue_numerics::roots::gallop;
+use queue_sim::Replay;
+
+/// A search that tries capacities one at a time gives up here.
+const LARGEST: u64 = 1 << 40;
+
+pub(crate) fn least_capacity(problem: &Problem, rate: Rate, target: &Target) -> Result<Report> {
+    let solver = solver::build(problem, rate)?;
+    let (losses, delays) = target.split();
+    let mut warnings = Vec::new();
+    let capacity = match losses.only_loss().map(|loss| (loss, solver.least_capacity(loss))) {
+        Some((loss, Some(least))) => {
+            let least = least?;
+            warnings.extend(local_search_warning(&least, "capacity"));
+            if let Some(trace) = solver::replay(problem).filter(|trace| trace.costs().is_some()) {
+                let safe = *Replay::new(trace).least_safe_capacity(rate, loss)?;
+                if safe > *least {
+                    warnings.push(format!("with costs the loss need not fall steadily: some larger capacities miss the target, and all from {safe} on meet it"));
+                }
+            }
+            *least
+        }
+        _ => first_that_meets(problem, &*solver, rate, &losses)?,
+    };
+    if let Some(miss) = delays.miss(&*solver, capacity)? {
+        return Err(miss.unreachable(&format!(
+            "at capacity {capacity}, the least that will do otherwise; raise the rate"
+        )));
+    }
+    let mut report = Report::new(problem, &*solver, rate, capacity, Some(target))?;
+    report.warnings.extend(warnings);
+    Ok(report)
+}
+
+fn first_that_meets(
+    problem: &Problem,
+    solver: &dyn Solver,
+    rate: Rate,
+    losses: &Target,
+) -> Result<Capacity> {
+    // A trace ends, so a large enough capacity holds all of it at any load.
+    if let (Some(loss), false) =
+        (losses.only_loss(), matches!(problem.traffic, queue_core::Traffic::Trace(_)))
+    {
+        let load = problem.load(rate)?;
+        if load > 1.0 && loss.get() <= (load - 1.0) / load {
+            return Err(Error::unreachable_loss(loss.get(), load));
+        }
+    }
+    let miss = |places| losses.miss(solver, Capacity::new(places)?);
+    match gallop(problem.servers.into(), LARGEST, |places| Ok::<_, Error>(miss(places)?.is_none()))?
+    {
+        Some(places) => Capacity::new(places),
+        None => miss(LARGEST)?.map_or(Capacity::new(LARGEST), |miss| {
+            Err(miss.unreachable("even at a capacity of 1e12; raise the rate"))
+        }),
+    }
+}
+
+pub(crate) fn greatest_capacity(problem: &Problem, rate: Rate, target: &Target) -> Result<Report> {
+    let solver = solver::build(problem, rate)?;
+    let (delays, least) = (target.split().1, u64::from(problem.servers));
+    let unbounded = || {
+        Error::invalid(
+            "question",
+            "the delay is within its limit at any capacity, so none is the greatest; ask for the least that meets a loss",
+        )
+    };
+    let too_slow = |places| {
+        let capacity = Capacity::new(places)?;
+        match delays.miss(&*solver, capacity)? {
+            Some(_) => Ok(true),
+            // Once nothing is lost, more places no longer change the delay.
+            None if delays.is_empty() || solver.loss(capacity)?.get() < 1e-30 => Err(unbounded()),
+            None => Ok(false),
+        }
+    };
+    let capacity =
+        Capacity::new((gallop(least, LARGEST, too_slow)?.ok_or_else(unbounded)? - 1).max(least))?;
+    if let Some(miss) = target.miss(&*solver, capacity)? {
+        return Err(miss.unreachable(&format!(
+            "at capacity {capacity}, the best for the delay's limit; raise the rate"
+        )));
+    }
+    Report::new(problem, &*solver, rate, capacity, Some(target))
+}

@@ -1,0 +1,47 @@
+use super::{Evidence, Solver, each};
+use crate::Problem;
+use queue_core::{Answer, Capacity, DelayLaw, LossRuns, Probability, Rate, Result, Trace, Traffic};
+use queue_sim::Replay;
+
+/// The problem's trace, if it can be replayed: random service or several servers need a simulation.
+pub(crate) fn replay(problem: &Problem) -> Option<&Trace> {
+    match &problem.traffic {
+        Traffic::Trace(trace) if problem.service.is_none() && problem.servers == 1 => Some(trace),
+        _ => None,
+    }
+}
+
+pub(super) struct Replayed {
+    pub(super) replay: Replay,
+    pub(super) rate: Rate,
+}
+
+impl Solver for Replayed {
+    fn loss(&self, capacity: Capacity) -> Result<Answer<Probability>> {
+        self.replay.loss(self.rate, capacity)
+    }
+
+    fn losses(&self, capacities: &[Capacity]) -> Result<Vec<Answer<Probability>>> {
+        self.replay.losses(self.rate, capacities).map(each)
+    }
+
+    fn loss_runs(&self, capacity: Capacity) -> Result<Answer<LossRuns>> {
+        self.replay.run(self.rate, capacity)?.loss_runs()
+    }
+
+    fn delay(&self, capacity: Capacity) -> Result<Answer<DelayLaw>> {
+        self.replay.delay(self.rate, capacity)
+    }
+
+    fn least_capacity(&self, target: Probability) -> Option<Result<Answer<Capacity>>> {
+        Some(self.replay.least_capacity(self.rate, target))
+    }
+
+    fn evidence(&self, capacity: Capacity) -> Result<Evidence> {
+        self.replay.run(self.rate, capacity).map(Evidence::Replay)
+    }
+
+    fn is_lossless(&self, _capacity: Capacity) -> Result<bool> {
+        Ok(true)
+    }
+}
