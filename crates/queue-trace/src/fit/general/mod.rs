@@ -1,0 +1,105 @@
+//! A many-phase Markovian arrival process that needs the bursts that the trace needs.
+//!
+//! The model has two layers. A [`Pace`] gives the batches and how evenly they come. [`Regimes`]
+//! speed that pace up and slow it down. Likelihood alone fits the many quiet moments and misses the
+//! few that overflow a bucket, so it only proposes regimes; a [`Profile`] of the trace's overflow
+//! chooses among them and adjusts the best.
+
+mod buckets;
+mod hidden;
+mod pace;
+mod profile;
+mod refine;
+mod regimes;
+mod simulate;
+
+use super::MOST_PHASES;
+use super::batches::{Batches, NEAR_TIE};
+use pace::Pace;
+use profile::Profile;
+use queue_core::{Result, Trace, Traffic};
+use regimes::Regimes;
+
+/// The longest gaps inside a batch that are tried. The second takes short bursts for batches, which
+/// leaves the regimes free for slower changes.
+const REACHES: [f64; 2] = [NEAR_TIE, 0.25];
+/// The numbers of regimes that are tried.
+const REGIME_COUNTS: [usize; 3] = [2, 3, 5];
+/// The ratio between the window widths that are tried.
+const WIDTH_STEP: f64 = 3.0;
+const FEWEST_WINDOWS: f64 = 24.0;
+/// How many of the best candidates are adjusted.
+const FINALISTS: usize = 4;
+/// A misfit that the sampling error of a trace explains: adjusting further would fit noise.
+const CLOSE_ENOUGH: f64 = 0.06;
+/// What the logarithm of the number of phases adds to the misfit, so that a tie goes to the simpler.
+const PHASE_PENALTY: f64 = 0.012;
+
+struct Candidate<'a> {
+    pace: &'a Pace<'a>,
+    regimes: Regimes,
+    misfit: f64,
+}
+
+impl<'a> Candidate<'a> {
+    fn new(profile: &Profile, pace: &'a Pace<'a>, regimes: Regimes) -> Self {
+        let misfit = root_mean_square(&profile.errors(pace, &regimes));
+        Self { pace, regimes, misfit }
+    }
+
+    fn score(&self) -> f64 {
+        self.misfit + PHASE_PENALTY * ((self.pace.stages * self.regimes.phases()) as f64).ln()
+    }
+}
+
+fn root_mean_square(errors: &[f64]) -> f64 {
+    (queue_numerics::vector::dot(errors, errors) / errors.len() as f64).sqrt()
+}
+
+/// The process of rate 1 for `trace`.
+pub(super) fn fit(trace: &Trace) -> Result<Traffic> {
+    let profile = Profile::of(trace);
+    let mut groupings = vec![Batches::singles(trace)?];
+    for reach in REACHES {
+        groupings.extend(Batches::within(trace, reach)?);
+    }
+    groupings.dedup_by(|wide, narrow| wide.sizes.mean() < 1.1 * narrow.sizes.mean());
+    let paces: Vec<Vec<Pace>> = groupings.iter().map(Pace::choices).collect();
+
+    let mut candidates: Vec<_> =
+        paces.iter().flat_map(|paces| propose(trace, &profile, paces)).collect();
+    let by_score = |a: &Candidate, b: &Candidate| a.score().total_cmp(&b.score());
+    candidates.sort_by(by_score);
+    candidates.truncate(FINALISTS);
+    if candidates[0].misfit > CLOSE_ENOUGH {
+        for candidate in &mut candidates {
+            let errors = |regimes: &Regimes| profile.errors(candidate.pace, regimes);
+            let refined = refine::refine(&candidate.regimes, errors);
+            *candidate = Candidate::new(&profile, candidate.pace, refined);
+        }
+        candidates.sort_by(by_score);
+    }
+    let Candidate { pace, regimes, .. } = &candidates[0];
+    pace.batches.at(regimes.to_map(pace.stages, pace.batches.sizes.mean())?)
+}
+
+/// The candidates on one grouping into batches, whose `paces` go from the most even.
+fn propose<'a>(trace: &Trace, profile: &Profile, paces: &'a [Pace<'a>]) -> Vec<Candidate<'a>> {
+    let mut candidates = vec![Candidate::new(profile, &paces[0], Regimes::steady())];
+    let narrowest = 2.0 * paces[0].batches.sizes.mean();
+    let widths = std::iter::successors(Some(narrowest), |width| Some(width * WIDTH_STEP));
+    for width in widths.take_while(|width| width * FEWEST_WINDOWS <= trace.arrivals() as f64) {
+        let windows = hidden::Windows::of(trace, width);
+        for count in REGIME_COUNTS {
+            let regimes = windows.regimes(count, paces[0].dispersion());
+            for pace in paces.iter().filter(|pace| pace.stages * count <= MOST_PHASES) {
+                candidates.push(Candidate::new(profile, pace, regimes.clone()));
+                let staged = regimes.staged(MOST_PHASES / pace.stages);
+                if staged.phases() > count {
+                    candidates.push(Candidate::new(profile, pace, staged));
+                }
+            }
+        }
+    }
+    candidates
+}

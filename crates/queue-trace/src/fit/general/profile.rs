@@ -1,0 +1,96 @@
+//! The bursts that a trace needs, and how far a model is from needing the same.
+
+use super::buckets::{Buckets, LANES, Lanes, interpolate};
+use super::pace::Pace;
+use super::regimes::Regimes;
+use super::simulate;
+use crate::statistics::gaps;
+use queue_core::Trace;
+use queue_numerics::vector::dispatch;
+
+/// The drain rates, as multiples of the mean rate, in about equal ratios.
+const DRAINS: [f64; 6] = [1.2, 1.7, 2.4, 3.4, 4.8, 6.8];
+/// The loss targets. The first is always used.
+const TARGETS: [f64; 3] = [0.05, 0.01, 0.002];
+/// A target is used only if it lets the trace lose this many arrivals.
+const FEWEST_LOST: f64 = 5.0;
+/// The search for the trace's burst interpolates once its bracket is within this ratio.
+const NARROW: f64 = 1.3;
+/// A model is tried on bursts from the trace's over this to the trace's times this.
+const TRIED: f64 = 3.0;
+/// Beyond the bursts tried, errors are extrapolated up to this ratio.
+const WORST: f64 = 6.0;
+
+/// The burst that the trace needs at one drain rate and target.
+#[derive(Debug)]
+struct Need {
+    drain: f64,
+    target: f64,
+    burst: f64,
+}
+
+/// The bursts that a trace needs over a grid of drain rates and targets.
+#[derive(Debug)]
+pub(super) struct Profile {
+    needs: Vec<Need>,
+}
+
+impl Profile {
+    pub(super) fn of(trace: &Trace) -> Self {
+        let shown =
+            |&target: &f64| target == TARGETS[0] || target * trace.arrivals() as f64 >= FEWEST_LOST;
+        let at_every_drain = |target| {
+            DRAINS.map(|drain| Need { drain, target, burst: least_burst(trace, drain, target) })
+        };
+        Self { needs: TARGETS.into_iter().filter(shown).flat_map(at_every_drain).collect() }
+    }
+
+    /// The logarithm of the model's burst over the trace's, at each point of the grid.
+    pub(super) fn errors(&self, pace: &Pace, regimes: &Regimes) -> Vec<f64> {
+        let path = simulate::Path::new(regimes);
+        let error = |need: &Need| {
+            let bursts = between(need.burst / TRIED, need.burst * TRIED);
+            let losses = path.losses(pace, need.drain, bursts);
+            let met = losses.iter().position(|&loss| loss <= need.target);
+            let upper = met.unwrap_or(LANES - 1).max(1);
+            let point = |lane: usize| (bursts[lane], losses[lane]);
+            let burst = interpolate(point(upper - 1), point(upper), need.target);
+            (burst / need.burst).clamp(1.0 / WORST, WORST).ln()
+        };
+        self.needs.iter().map(error).collect()
+    }
+}
+
+/// Values in equal ratios from `first` to `last`.
+fn between(first: f64, last: f64) -> Lanes {
+    std::array::from_fn(|lane| first * (last / first).powf(lane as f64 / (LANES - 1) as f64))
+}
+
+/// The burst at which `trace` loses `target`, which is below a half.
+fn least_burst(trace: &Trace, drain: f64, target: f64) -> f64 {
+    let arrivals = trace.arrivals() as f64;
+    let (mut misses, mut meets) = ((0.5, 0.5), (arrivals, 0.0));
+    while meets.0 > NARROW * misses.0 {
+        let step = f64::powf(meets.0 / misses.0, 1.0 / (LANES + 1) as f64);
+        let bursts = between(misses.0 * step, meets.0 / step);
+        let lost = dispatch(
+            #[inline(always)]
+            || {
+                let mut buckets = Buckets::new(bursts);
+                buckets.offer(0.0, 1.0);
+                for gap in gaps(trace) {
+                    buckets.offer(gap * drain, 1.0);
+                }
+                buckets.take_lost()
+            },
+        );
+        for point in bursts.into_iter().zip(lost.map(|lost| lost / arrivals)) {
+            if point.1 <= target {
+                meets = point;
+                break;
+            }
+            misses = point;
+        }
+    }
+    interpolate(misses, meets, target)
+}
