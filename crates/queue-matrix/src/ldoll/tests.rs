@@ -28,7 +28,9 @@ fn check_frontier(buffer: &Outlets, samples: usize) {
         let (claimed, from) = (vertices[place].performance(), vertices[place].least_weight());
         let achieved = buffer.evaluate(vertices[place].policy()).unwrap();
         assert_close(claimed.mean_stay(), achieved.mean_stay());
-        CLASSES.map(|class| assert_close(claimed.loss(class).get(), achieved.loss(class).get()));
+        for class in CLASSES {
+            assert_close(claimed.loss(class).get(), achieved.loss(class).get());
+        }
         let weight =
             from.midpoint(vertices.get(place + 1).map_or(3.0 * from, Vertex::least_weight));
         let best = buffer.evaluate(&buffer.optimal_policy(weight).unwrap()).unwrap();
@@ -122,7 +124,7 @@ proptest! {
         count in 2..12u64, busy in 0.01..1.0f64, share in 0.05..0.9f64,
         capacity in 1..7u64, threshold in 1..7u64,
     ) {
-        let load = (busy * count as f64).min(2.0 * busy);
+        let load = 2.0 * busy;
         let inlets = inlets(count, load, share).unwrap();
         let queue = OneOutlet::new(inlets, Capacity::new(capacity).unwrap(), threshold).unwrap();
         let carried = |class| queue.batches(class).unwrap().mean() * (1.0 - queue.loss(class).unwrap().get());
@@ -160,9 +162,8 @@ proptest! {
         let capacity = Capacity::new(capacity).unwrap();
         Limits::default().with_operations(200_000_000).apply(|| {
             for class in CLASSES {
-                prop_assert!(sound(OneOutlet::new(inlets, capacity, 2).and_then(|queue| {
-                    queue.occupancy(class).and(queue.loss(class)).and(queue.delay(class)).map(drop)
-                })));
+                let ask = |queue: OneOutlet| queue.occupancy(class).and(queue.loss(class)).and(queue.delay(class)).map(drop);
+                prop_assert!(sound(OneOutlet::new(inlets, capacity, 2).and_then(ask)));
             }
             let optimise = |buffer: Outlets| buffer.frontier().and(buffer.optimal_policy(weight)).map(drop);
             prop_assert!(sound(Outlets::new(inlets, outlets, capacity).and_then(optimise)));
