@@ -194,9 +194,15 @@ fn find_header<'a>(reader: &Reader, records: &'a [Record<'a>]) -> (Option<&'a Re
         let units_below = |place: usize, column| {
             records.get(place + 1).is_some_and(|below| below.gives_units(column))
         };
-        // A title may mention time too.
-        while let Some(below) = named(place + 1).filter(|_| !units_below(place, column)) {
-            (place, column) = (place + 1, below);
+        // A title may mention time too. The header is the last such line before the rows.
+        for below in place + 1..records.len() {
+            let is_row = records[below].cells.len() >= width && records[below].has_values();
+            if is_row || units_below(place, column) {
+                break;
+            }
+            if let Some(named) = named(below) {
+                (place, column) = (below, named);
+            }
         }
         return (Some(&records[place]), place + 1 + usize::from(units_below(place, column)));
     }
