@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+
 from harness import at_least, at_most, best_seconds
 
 ROWS = 10_000_000

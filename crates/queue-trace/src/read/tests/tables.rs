@@ -134,7 +134,9 @@ fn endless_input_is_refused_at_each_limit() {
             Ok(buffer.len())
         }
     }
-    let refusal = |reader: Reader, text: &'static [u8]| reader.read(Endless(text.iter().cycle())).unwrap_err().to_string();
+    let refusal = |reader: Reader, text: &'static [u8]| {
+        reader.read(Endless(text.iter().cycle())).unwrap_err().to_string()
+    };
     assert!(refusal(Reader::new(), b"1").contains("line 1: the line is longer"));
     assert!(refusal(Reader::new().with_row_limit(9), b"0.5\n").contains("line 10"));
     assert!(refusal(Reader::new().with_size_limit(1 << 20), b"0.5\n").contains("1048576 bytes"));

@@ -10,12 +10,15 @@ pub(super) use stream::{Stream, check_size, peek, to_utf8, unpack};
 
 use std::borrow::Cow;
 
-/// `bytes` as UTF-8 or, failing that, as Latin-1, which keeps different texts different.
+/// `bytes` as UTF-8, with any stray byte as Latin-1, so that keys in a code page stay apart.
 pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    match std::str::from_utf8(bytes) {
-        Ok(text) => text.into(),
-        Err(_) => bytes.iter().map(|&byte| char::from(byte)).collect(),
+    if let Ok(text) = std::str::from_utf8(bytes) {
+        return text.into();
     }
+    let chunks = bytes.utf8_chunks();
+    chunks
+        .flat_map(|part| part.valid().chars().chain(part.invalid().iter().map(|&byte| byte.into())))
+        .collect()
 }
 
 /// `text` without padding: white space, NULs, no-break spaces, and the byte-order marks that
