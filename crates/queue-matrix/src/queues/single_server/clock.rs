@@ -1,0 +1,164 @@
+//! Counts arrivals in a fixed time by uniformisation: as steps at the ticks of a Poisson clock.
+
+use super::counts::{ALWAYS_KEPT, Counts, check_cost};
+use super::model::Model;
+use super::strip::{add_product, cost_per_entry};
+use crate::block::Block;
+use queue_core::Result;
+use queue_numerics::laws::poisson;
+use queue_numerics::vector::add_scaled;
+
+/// How far into its tail a law is followed.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Depth {
+    /// Until the rest cannot change a sum.
+    Rounding,
+    /// Until the rest underflows.
+    Underflow,
+}
+
+impl Depth {
+    pub(super) fn tolerance(self) -> f64 {
+        if self == Self::Rounding { 1e-20 } else { 0.0 }
+    }
+
+    /// A count that a Poisson variable of this `mean` does not pass, to this depth.
+    pub(super) fn poisson_bound(self, mean: f64) -> f64 {
+        match self {
+            Self::Rounding => mean + 10.0 * mean.sqrt() + ALWAYS_KEPT as f64,
+            Self::Underflow => mean + 39.0 * mean.sqrt() + 200.0,
+        }
+    }
+}
+
+/// The arrival process, seen at the ticks of a clock that is as fast as its fastest phase.
+pub(super) struct Clock<'a> {
+    model: &'a Model,
+    /// Ticks per second.
+    pub(super) rate: f64,
+    /// The probabilities of the steps without a batch, and of those with one.
+    silent: Block,
+    arriving: Block,
+    pub(super) sizes: Counts,
+    depth: Depth,
+}
+
+impl<'a> Clock<'a> {
+    /// A clock whose [`tick`](Self::tick) puts a step before a count.
+    pub(super) fn new(model: &'a Model, tilt: f64, horizon: usize, depth: Depth) -> Result<Self> {
+        let (arrivals, rate) = (&model.arrivals, model.arrivals.clock_rate());
+        let mut silent = arrivals.silent.clone();
+        (0..silent.rows()).for_each(|phase| silent[(phase, phase)] += rate);
+        let [silent, arriving] =
+            [silent, arrivals.arriving.clone()].map(|rates| rates.scaled(1.0 / rate));
+        let mut sizes = model.sizes(tilt, horizon)?;
+        sizes.trim(depth.tolerance());
+        Ok(Self { model, rate, silent, arriving, sizes, depth })
+    }
+
+    /// The clock whose ticks come after a count that has a row for each present phase.
+    pub(super) fn forwards(self) -> Self {
+        Self { silent: self.silent.transposed(), arriving: self.arriving.transposed(), ..self }
+    }
+
+    /// `factor` times the law of `counts` with one more step.
+    pub(super) fn tick(&self, counts: &Counts, factor: f64) -> Counts {
+        let mut next = counts.after(&self.arriving.clone().scaled(factor)).plus(&self.sizes);
+        let silent = self.silent.clone().scaled(factor);
+        add_product(&mut next.table, 0, &silent, &counts.table, 0..counts.table.columns());
+        add_scaled(&mut next.excess, 1.0, &silent.times_column(&counts.excess));
+        next.trim(self.depth.tolerance());
+        next
+    }
+
+    /// Admits this many ticks on a table of this many entries.
+    pub(super) fn check_ticks(&self, ticks: f64, entries: f64) -> Result<()> {
+        check_cost(entries, self.cost(ticks, entries))
+    }
+
+    pub(super) fn cost(&self, ticks: f64, entries: f64) -> f64 {
+        let sizes = self.sizes.table.row(0).iter().filter(|&&weight| weight > 0.0).count();
+        let per_entry = 2.0 * cost_per_entry(self.silent.rows()) + 0.5 * sizes as f64 + 6.0;
+        ticks * (entries * per_entry + 1000.0)
+    }
+
+    /// The mean number of ticks in `time` on the paths that lead to a full buffer, at most.
+    fn tilted_ticks(&self, time: f64) -> f64 {
+        (self.rate + self.model.arrivals.added_rate(self.model.tilt())) * time
+    }
+
+    /// The number of ticks in `time` past which `depth` sees nothing.
+    pub(super) fn most_ticks(&self, time: f64, depth: Depth) -> f64 {
+        depth.poisson_bound(self.tilted_ticks(time)) + self.silent.rows() as f64
+    }
+
+    /// The law of the arrivals in the fixed part of a service.
+    pub(super) fn count_in_service(&self) -> Result<Counts> {
+        let Some((&(time, probability), others)) = self.model.service.fixed.split_last() else {
+            return Ok(self.nothing());
+        };
+        // The longest time is the dearest, and each of the others may cost as much.
+        let copies = self.model.service.fixed.len() as f64;
+        let mut mixture = self.count_in(time, copies)?;
+        mixture.scale(probability);
+        for &(time, probability) in others {
+            mixture.add_scaled(probability, &self.count_in(time, 1.0)?);
+        }
+        mixture.trim(self.depth.tolerance());
+        Ok(mixture)
+    }
+
+    fn nothing(&self) -> Counts {
+        let phases = self.silent.rows();
+        Counts::new(Block::identity(phases), phases, self.sizes.tilt, self.sizes.horizon)
+    }
+
+    /// The law of the arrivals in `time`, if the limits admit that many `copies` of the work.
+    fn count_in(&self, time: f64, copies: f64) -> Result<Counts> {
+        let (tilt, horizon) = (self.sizes.tilt, self.sizes.horizon);
+        let (phases, ticks) = (self.silent.rows(), self.tilted_ticks(time));
+        if self.model.arrivals.is_poisson() && ticks < 50.0 * horizon as f64 {
+            check_cost(ticks, 10.0 * copies * ticks)?;
+            let terms = poisson(self.rate * time * tilt);
+            let mut counts =
+                Counts::of_law(terms.first as usize, &terms.masses, 1.0, tilt, horizon)?;
+            counts.normalise();
+            counts.trim(self.depth.tolerance());
+            return Ok(counts);
+        }
+        // Doubling a short time costs the logarithm of the ticks, which stiff phases need.
+        let doublings = (ticks / horizon.clamp(4, 128) as f64).log2().ceil().clamp(0.0, 1000.0);
+        let least_counts = (self.model.arrivals.mean_rate * time).min(horizon as f64);
+        check_cost(
+            0.0,
+            copies * doublings.min(1.0) * Counts::doubling_cost(phases, least_counts / 2.0),
+        )?;
+        let mut counts = self.count_by_ticks(time / doublings.exp2(), copies)?;
+        for left in (1..=doublings as u32).rev() {
+            let cost = Counts::doubling_cost(phases, counts.last() as f64);
+            check_cost(
+                2.0 * counts.table.as_slice().len() as f64,
+                copies * f64::from(left) * cost,
+            )?;
+            counts = counts.doubled();
+            counts.normalise();
+            counts.trim(self.depth.tolerance());
+        }
+        Ok(counts)
+    }
+
+    /// Sums the exponential series by Horner's rule, in which no Poisson weight can underflow.
+    fn count_by_ticks(&self, time: f64, copies: f64) -> Result<Counts> {
+        let nothing = self.nothing();
+        let mut counts = nothing.clone();
+        let ticks = self.most_ticks(time, self.depth).min(1e18);
+        for tick in (1..=ticks as u64).rev() {
+            let blocks = (counts.last() + self.sizes.last()).min(counts.horizon) + 1;
+            self.check_ticks(copies * tick as f64, blocks as f64 * (counts.width as f64).powi(2))?;
+            counts = self.tick(&counts, self.rate * time / tick as f64);
+            counts.add_scaled(1.0, &nothing);
+        }
+        counts.normalise();
+        Ok(counts)
+    }
+}

@@ -1,0 +1,112 @@
+//! The steady state at departures, and at the starts of services.
+
+use super::counts::Counts;
+use super::kernel::Kernel;
+use super::ladder::{Course, Ladder};
+use super::losses::{Allowance, check_digits};
+use super::model::{Model, out_of_range};
+use crate::block::Block;
+use queue_core::{Limits, Result};
+use queue_numerics::vector::{scale, sum};
+
+/// The visits from each level of a pass to the one below.
+pub(super) struct Descent {
+    /// Those of levels 1, 2 and so on, tilted, one block after another. The last goes on for ever.
+    visits: Vec<f64>,
+    phases: usize,
+}
+
+impl Descent {
+    /// Takes the `ladder` from level 0 to `level`, or as far as its row changes.
+    pub(super) fn record(ladder: &mut Ladder, level: u64) -> Result<Self> {
+        let (kernel, limits) = (ladder.kernel, Limits::current());
+        let phases = kernel.down.rows();
+        // Memory is rationed as time is: a pass too long to store gets a trial.
+        let bytes = 16.0 * (phases * phases) as f64;
+        let as_operations = bytes * limits.operations() as f64 / limits.memory_bytes() as f64;
+        let allowance =
+            Allowance::new(kernel, level, (as_operations - kernel.cost_per_level()).max(0.0));
+        let mut visits = Vec::new();
+        allowance.climb(ladder, level, |ladder| {
+            visits.extend(ladder.visits.as_slice().iter().map(|visits| visits / kernel.tilt));
+        })?;
+        Ok(Self { visits, phases })
+    }
+
+    /// The tilted weights of levels 0 to `top`, as columns, given those of the top.
+    pub(super) fn weigh(&self, top: u64, phases_at_top: Vec<f64>) -> Result<Block> {
+        check_digits(top)?;
+        let (phases, levels) = (self.phases, top as usize + 1);
+        let entries = (phases * levels) as f64;
+        Limits::current().check(
+            "a law on this many places",
+            48.0 * entries,
+            entries * phases as f64,
+        )?;
+        let mut law = vec![0.0; levels * phases];
+        law[(levels - 1) * phases..].copy_from_slice(&phases_at_top);
+        let mut end = law.len();
+        for level in (1..levels).rev() {
+            let start = ((level - 1) * phases * phases).min(self.visits.len() - phases * phases);
+            let (below, above) = law[(level - 1) * phases..end].split_at_mut(phases);
+            for (&weight, visits) in
+                above.iter().zip(self.visits[start..].chunks_exact(phases)).take(phases)
+            {
+                queue_numerics::vector::add_scaled(below, weight, visits);
+            }
+            let total = sum(below);
+            if total > 1e30 {
+                scale(&mut law[(level - 1) * phases..end], 1.0 / total);
+                end = law[..end]
+                    .iter()
+                    .rposition(|&weight| weight > 0.0)
+                    .map_or(end, |last| (last / phases + 1) * phases);
+            }
+        }
+        if !sum(&law).is_finite() {
+            return Err(out_of_range());
+        }
+        Ok(Block::from_row_major(levels, phases, law).transposed())
+    }
+}
+
+/// The law of the number that a departure leaves behind, and of the arrival phase then.
+pub(super) struct Departures {
+    pub(super) kernel: Kernel,
+    /// The capacity solved for, which may be less than that asked for if it makes no difference.
+    pub(super) capacity: usize,
+    /// Whether the chance of a full buffer underflows, so that `capacity` is where the law ends.
+    pub(super) is_blocked: bool,
+    /// A row for each phase and a column for each level, tilted.
+    pub(super) law: Block,
+}
+
+impl Departures {
+    /// The law for `capacity`, or for `enough` places past the level at which the rows settle.
+    pub(super) fn new(model: &Model, capacity: u64, enough: u64) -> Result<Self> {
+        let kernel = Kernel::new(model, capacity)?;
+        let mut ladder = Ladder::new(&kernel);
+        let descent = Descent::record(&mut ladder, capacity - 1)?;
+        let is_blocked = ladder.course == Course::Blocked;
+        let top =
+            ladder.level.saturating_add(if is_blocked { 0 } else { enough }).min(capacity - 1);
+        let law = descent.weigh(top, ladder.summit().phases)?;
+        Ok(Self { kernel, capacity: top as usize + 1, is_blocked, law })
+    }
+
+    /// The time spent idle in each phase, for each departure.
+    pub(super) fn idle_times(&self) -> Vec<f64> {
+        self.kernel.idle.carry((0..self.law.rows()).map(|phase| self.law[(phase, 0)]).collect())
+    }
+
+    /// The law of the number present as a service starts, with the tilt and the horizon of `sizes`.
+    pub(super) fn starts(&self, model: &Model, sizes: &Counts) -> Counts {
+        let counts = |table| Counts::new(table, 1, sizes.tilt, sizes.horizon);
+        let mut busy = self.law.clone();
+        (0..busy.rows()).for_each(|phase| busy[(phase, 0)] = 0.0);
+        let opening = model.arrivals.arriving.carry(&self.idle_times());
+        let mut starts = counts(Block::from_row_major(opening.len(), 1, opening)).plus(sizes);
+        starts.add_scaled(1.0, &counts(busy));
+        starts
+    }
+}

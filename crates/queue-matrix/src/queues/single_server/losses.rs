@@ -1,0 +1,285 @@
+//! Loss against capacity, read from one pass up the levels.
+
+use super::kernel::Kernel;
+use super::ladder::{Course, Ladder, Summit};
+use super::model::Model;
+use crate::queues::sizing::{bounded_loss, check_curve, check_reachable, loss_floor};
+use queue_core::{Error, Limits, Probability, Result};
+use queue_numerics::roots::{gallop, least_integer};
+
+/// Rounding the load moves the loss by about the level times 1e-16, which passes 1e-9 near here.
+pub(super) const MOST_LEVELS: u64 = 5_000_000;
+/// The share of the limit spent in the hope that a pass too long to finish will settle early.
+const TRIAL_SHARE: f64 = 0.005;
+/// At load 1 the services grow in a straight line, whose slope is read over this many levels.
+const BASELINE: u64 = 1 << 16;
+
+/// How the capacities of a queue sit on the levels of a chain at departures.
+pub(super) trait Buffer {
+    fn model(&self) -> &Model;
+
+    /// The load of the queue.
+    fn load(&self) -> f64;
+
+    /// The highest level that the pass must reach, which rises with the `capacity`.
+    fn top_level(&self, capacity: u64) -> u64;
+
+    /// The rows for every capacity up to this one.
+    fn kernel(&self, capacity: u64) -> Result<Kernel>;
+
+    /// The top of the buffer whose top level the `ladder` has reached.
+    fn summit(&self, ladder: &Ladder) -> Summit;
+
+    /// The operations that [`summit`](Self::summit) takes, if far more than a level does.
+    fn summit_cost(&self) -> f64 {
+        0.0
+    }
+
+    /// The least capacity that this describes.
+    fn least(&self) -> u64 {
+        1
+    }
+}
+
+impl Buffer for Model {
+    fn model(&self) -> &Model {
+        self
+    }
+
+    fn load(&self) -> f64 {
+        self.load
+    }
+
+    fn top_level(&self, capacity: u64) -> u64 {
+        capacity - 1
+    }
+
+    fn kernel(&self, capacity: u64) -> Result<Kernel> {
+        Kernel::new(self, capacity)
+    }
+
+    fn summit(&self, ladder: &Ladder) -> Summit {
+        ladder.summit()
+    }
+}
+
+/// The levels that a pass may climb before its row settles.
+pub(super) struct Allowance {
+    levels: u64,
+    refusal: Result<()>,
+}
+
+impl Allowance {
+    /// For a pass that is expected to end at `level`, with `extra` operations at each.
+    pub(super) fn new(kernel: &Kernel, level: u64, extra: f64) -> Self {
+        let (limits, each) = (Limits::current(), kernel.cost_per_level() + extra);
+        let check = |level: u64| {
+            check_digits(level)?;
+            limits.check("a buffer of this many places", 0.0, level as f64 * each)
+        };
+        let affordable = (limits.operations() as f64 / each).min(MOST_LEVELS as f64);
+        match check(level) {
+            Ok(()) => Self {
+                levels: (affordable as u64).max(level),
+                refusal: check(affordable as u64 + 2),
+            },
+            refusal => {
+                Self { levels: (limits.operations() as f64 * TRIAL_SHARE / each) as u64, refusal }
+            }
+        }
+    }
+
+    /// Climbs to `level`, or until the row stops changing, showing `passed` each new level.
+    pub(super) fn climb(
+        &self,
+        ladder: &mut Ladder,
+        level: u64,
+        mut passed: impl FnMut(&Ladder),
+    ) -> Result<()> {
+        while ladder.level < level && ladder.course == Course::Changing {
+            if ladder.level >= self.levels {
+                self.refusal.clone()?;
+            }
+            ladder.climb();
+            if ladder.course != Course::Blocked {
+                passed(ladder);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Refuses a level at which rounding the load alone would cost the promised digits.
+pub(super) fn check_digits(level: u64) -> Result<()> {
+    if level <= MOST_LEVELS {
+        return Ok(());
+    }
+    Err(Error::unsupported(
+        format!(
+            "so close to saturation, the loss with {:.3e} places rests on digits of the load that a float does not hold",
+            level as f64
+        ),
+        "ask for a smaller buffer or a higher loss, or use the diffusion approximation",
+    ))
+}
+
+/// A pass that is asked about rising capacities.
+struct Pass<'a, B> {
+    buffer: &'a B,
+    ladder: Ladder<'a>,
+    allowance: Allowance,
+    /// The top of every buffer from here on, once the row has settled.
+    limit: Option<Summit>,
+}
+
+impl<'a, B: Buffer> Pass<'a, B> {
+    /// A pass that is expected to end at `capacity`, and reads the loss at each one if `reads_all`.
+    fn new(buffer: &'a B, kernel: &'a Kernel, capacity: u64, reads_all: bool) -> Self {
+        let level = buffer.top_level(capacity);
+        let readings = if reads_all { capacity as f64 } else { 1.0 };
+        let extra = buffer.summit_cost() * (readings / (level as f64 + 1.0)).min(1.0);
+        let allowance = Allowance::new(kernel, level, extra);
+        Self { buffer, ladder: Ladder::new(kernel), allowance, limit: None }
+    }
+
+    /// The loss at `capacity`. Once the row has settled, capacities may come in any order.
+    fn loss(&mut self, capacity: u64) -> Result<f64> {
+        let (level, floor) = (self.buffer.top_level(capacity), loss_floor(self.buffer.load()));
+        if level >= self.buffer.model().vanishing_length() && self.buffer.model().decay != 0.0 {
+            return Ok(floor);
+        }
+        self.allowance.climb(&mut self.ladder, level, |_| ())?;
+        let ladder = &self.ladder;
+        match ladder.course {
+            Course::Blocked => return Ok(floor),
+            Course::Changing => return Ok(ladder.services.loss(&self.buffer.summit(ladder))),
+            Course::Settled => {}
+        }
+        let summit = self.limit.get_or_insert_with(|| self.buffer.summit(ladder));
+        if level == ladder.level {
+            return Ok(ladder.services.loss(summit));
+        }
+        let loss_at = |level: u64| ladder.services_at(level).loss(summit);
+        let start = ladder.level + BASELINE;
+        if (self.buffer.load() - 1.0).abs() <= 2.0 * f64::EPSILON && level > start + BASELINE {
+            let (near, far) = (1.0 / loss_at(start), 1.0 / loss_at(start + BASELINE));
+            return Ok(1.0 / (near + (far - near) * ((level - start) as f64 / BASELINE as f64)));
+        }
+        let loss = loss_at(level);
+        if loss > floor * (1.0 + 1e-10) + 1e-300 {
+            check_digits(level)?;
+        }
+        Ok(loss)
+    }
+
+    /// The loss at the `capacity` after the last one asked about, with no leap.
+    fn next_loss(&mut self, capacity: u64) -> Result<f64> {
+        let level = self.buffer.top_level(capacity);
+        if level < self.buffer.model().vanishing_length() && level <= MOST_LEVELS {
+            self.allowance.climb(&mut self.ladder, level, |_| ())?;
+            while self.ladder.level < level && self.ladder.course == Course::Settled {
+                self.ladder.climb();
+            }
+        }
+        self.loss(capacity)
+    }
+}
+
+/// The least capacity at which the loss is known to be at its floor.
+fn vanishing_capacity(buffer: &impl Buffer) -> Option<u64> {
+    let length = buffer.model().vanishing_length();
+    let is_past =
+        |capacity| Ok::<_, Error>(length < u64::MAX && buffer.top_level(capacity) >= length);
+    gallop(buffer.least(), u64::MAX, is_past).ok().flatten()
+}
+
+pub(super) fn loss(buffer: &impl Buffer, capacity: u64) -> Result<Probability> {
+    if vanishing_capacity(buffer).is_some_and(|least| capacity >= least) {
+        return bounded_loss(0.0, buffer.load());
+    }
+    let kernel = buffer.kernel(capacity)?;
+    bounded_loss(Pass::new(buffer, &kernel, capacity, false).loss(capacity)?, buffer.load())
+}
+
+/// The loss at each capacity from the least up to `last`.
+pub(super) fn curve(buffer: &impl Buffer, last: u64) -> Result<Vec<Probability>> {
+    check_curve(last)?;
+    let solved = vanishing_capacity(buffer).map_or(last, |least| least.min(last));
+    let kernel = buffer.kernel(solved)?;
+    let stepping = buffer.top_level(solved) as f64 * (kernel.down.as_slice().len() as f64 + 50.0);
+    Limits::current().check("a curve of this many capacities", 0.0, stepping)?;
+    let mut pass = Pass::new(buffer, &kernel, solved, true);
+    let mut least_so_far = 1.0f64;
+    let mut losses = Vec::with_capacity(last as usize);
+    for capacity in buffer.least()..=last {
+        // Near the floor, rounding could otherwise make the curve rise.
+        least_so_far =
+            least_so_far.min(bounded_loss(pass.next_loss(capacity)?, buffer.load())?.get());
+        losses.push(Probability::new(least_so_far)?);
+    }
+    Ok(losses)
+}
+
+pub(super) fn least_capacity(buffer: &impl Buffer, target: Probability) -> Result<u64> {
+    check_reachable(target, buffer.load())?;
+    let (found, is_close) = sweep(buffer, target.get())?;
+    if !is_close {
+        return Ok(found);
+    }
+    // A pass rounds a little differently from `loss`, which has the last word.
+    let meets = |capacity: u64| Ok(loss(buffer, capacity)? <= target);
+    if !meets(found)? {
+        return gallop(found, u64::MAX, meets)?.ok_or_else(|| past_the_largest(target.get()));
+    }
+    let spare = found - buffer.least();
+    let first_miss = gallop(0, spare, |fewer| Ok::<_, Error>(!meets(found - fewer)?))?;
+    Ok(first_miss.map_or(buffer.least(), |fewer| found - fewer + 1))
+}
+
+fn past_the_largest(target: f64) -> Error {
+    let (needed, limit) = ((1.0 / target).min(f64::MAX), u64::MAX as f64);
+    Error::TooLarge { what: "a loss this low", needed, limit, unit: "places" }
+}
+
+/// The least capacity that meets `target`, and whether it or the one before is within rounding of it.
+fn sweep(buffer: &impl Buffer, target: f64) -> Result<(u64, bool)> {
+    let is_close = |loss: f64| (loss - target).abs() <= 1e-9 * target;
+    let gap = target - loss_floor(buffer.load());
+    let levels = (-gap.ln() / buffer.model().decay.abs()).min(1.0 / gap);
+    let expected = (levels / buffer.top_level(2).max(1) as f64) as u64;
+    let (mut capacity, mut before) = (buffer.least(), f64::INFINITY);
+    let mut horizon = 48u64;
+    loop {
+        // Counts that are cut serve up to their horizon, which then doubles.
+        let kernel = buffer.kernel(horizon)?;
+        let last = if kernel.cut.is_some() { horizon } else { u64::MAX };
+        let mut pass = Pass::new(buffer, &kernel, expected.clamp(capacity, last), true);
+        while capacity <= last {
+            let loss = pass.loss(capacity)?;
+            if loss <= target {
+                return Ok((capacity, is_close(loss) || is_close(before)));
+            }
+            if pass.ladder.course == Course::Settled {
+                let found = leap_to(&mut pass, capacity, target)?;
+                return Ok((found, is_close(pass.loss(found)?) || is_close(pass.loss(found - 1)?)));
+            }
+            (capacity, before) = (capacity + 1, loss);
+        }
+        horizon = horizon.saturating_mul(2);
+    }
+}
+
+/// The least capacity above `missed` that meets `target`, once the row has settled.
+fn leap_to(pass: &mut Pass<impl Buffer>, missed: u64, target: f64) -> Result<u64> {
+    // A refusal counts as a pass here, so that a step past the answer does not end the search.
+    let mut stops =
+        |capacity| Ok::<_, Error>(pass.loss(capacity).map_or(true, |loss| loss <= target));
+    if !stops(u64::MAX)? {
+        return Err(past_the_largest(target));
+    }
+    let mut high = missed.saturating_mul(4);
+    while !stops(high)? {
+        high = high.saturating_mul(4);
+    }
+    least_integer(missed, high, stops)
+}
