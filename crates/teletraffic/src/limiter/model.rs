@@ -1,0 +1,121 @@
+//! A setting under a model of traffic, and how far the limiter's clock can be followed there.
+
+use super::evaluation::Finding;
+use super::forms::Nginx;
+use super::{Limiter, Setting};
+use crate::Problem;
+use crate::solver::Evidence;
+use queue_core::{
+    Answer, Capacity, Error, Kind, Method, Probability, Rate, Result, Seconds, Trace, Traffic,
+};
+
+/// Up to this rate a tick of nginx's clock is at most a tenth of a token.
+const FASTEST_IGNORING_TICKS: f64 = 100.0;
+const EVEN_ARRIVALS: usize = 240_000;
+const EVEN_REPLAY: Method = Method::new("replay-of-even-spacing", Kind::Approximation);
+const CLOCK_BOUND: &str = "millisecond-clock-margin";
+
+/// How an evaluation treats the limiter's clock.
+#[derive(Clone, Copy)]
+pub(super) enum Clock {
+    /// Arrivals are replayed on it.
+    Followed,
+    /// It is fine enough to be taken for continuous.
+    Exact,
+    /// It is taken for continuous, though that moves the loss a little.
+    Ignored,
+    /// Cutting times to a tick moves each by less than `margin` tokens' worth. So what an ideal
+    /// bucket passes, nginx can pass with that much more capacity, and as passing all that fits is
+    /// the best rule, it loses no more.
+    Bounded { margin: u64 },
+}
+
+impl Clock {
+    pub(super) fn of(setting: &Setting, traffic: &Traffic) -> Self {
+        let rate = setting.rate().get();
+        match traffic {
+            Traffic::Trace(_) => Self::Followed,
+            _ if setting.limiter() != Limiter::Nginx => Self::Exact,
+            _ if evenly_spaced(setting, traffic).is_some() => Self::Followed,
+            _ if rate <= FASTEST_IGNORING_TICKS => Self::Ignored,
+            _ => Self::Bounded { margin: (rate * Nginx::TICK as f64 / 1e9).ceil() as u64 },
+        }
+    }
+}
+
+/// The rate of evenly spaced `traffic`, if the clock of `setting` has to be followed on it.
+pub(super) fn evenly_spaced(setting: &Setting, traffic: &Traffic) -> Option<Rate> {
+    let Traffic::Periodic(source) = traffic else { return None };
+    (setting.limiter() == Limiter::Nginx && source.jitter() == Seconds::ZERO).then(|| source.rate())
+}
+
+/// The share of `arrivals` that a bucket of any capacity loses; negative below its `rate`.
+pub(super) fn overload(arrivals: Rate, rate: Rate) -> f64 {
+    (arrivals.get() - rate.get()) / arrivals.get()
+}
+
+pub(super) fn find_loss(setting: &Setting, problem: &Problem) -> Result<Finding> {
+    let (capacity, traffic) = (setting.capacity().get(), &problem.traffic);
+    let mut evidence = Evidence::Calculation;
+    let mut ideal_loss = |capacity| -> Result<_> {
+        let report = problem.report(setting.rate(), Capacity::new(capacity)?)?;
+        if let Some(measures) = report.simulation() {
+            evidence = Evidence::Simulation(measures.clone());
+        }
+        Ok(report.loss())
+    };
+    let (loss, warning) = match Clock::of(setting, traffic) {
+        Clock::Exact => (ideal_loss(capacity)?, None),
+        Clock::Followed => (even_loss(setting, traffic.mean_rate()?)?, None),
+        Clock::Ignored => {
+            let warning = "nginx's millisecond clock is left out for a model; it moves the loss by \
+                           less than one more or one less in the burst would";
+            (relabel(ideal_loss(capacity)?, None, Kind::Approximation), Some(warning.into()))
+        }
+        Clock::Bounded { margin } if capacity > margin => {
+            let warning = format!(
+                "for a model, {margin} of the burst is set aside for nginx's millisecond clock, so \
+                 the true loss is no higher than this; a trace is evaluated exactly"
+            );
+            (relabel(ideal_loss(capacity - margin)?, Some(CLOCK_BOUND), Kind::Bound), Some(warning))
+        }
+        Clock::Bounded { margin } => {
+            return Err(Error::unsupported(
+                format!(
+                    "at {} with a burst under {margin}, nginx's millisecond clock decides the loss",
+                    setting.rate()
+                ),
+                "evaluate the setting on a trace, or raise the burst",
+            ));
+        }
+    };
+    Ok(Finding { loss, evidence, warning })
+}
+
+/// Weakens an exact `loss` to `kind`. An estimate or an approximation stays what it is.
+fn relabel(
+    loss: Answer<Probability>,
+    name: Option<&'static str>,
+    kind: Kind,
+) -> Answer<Probability> {
+    if loss.kind() != Kind::Exact {
+        return loss;
+    }
+    Answer::new(*loss.value(), Method::new(name.unwrap_or(loss.method().name()), kind))
+}
+
+/// The loss of evenly spaced arrivals, over the second half of a long run of them.
+fn even_loss(setting: &Setting, arrivals: Rate) -> Result<Answer<Probability>> {
+    let exact = arrivals.exact()?;
+    let time = |arrival: usize| {
+        let nanoseconds = arrival as u128 * u128::from(exact.denominator()) * 1_000_000_000;
+        i64::try_from(nanoseconds / u128::from(exact.numerator())).ok()
+    };
+    let decisions =
+        setting.decisions(&Trace::new((0..EVEN_ARRIVALS).map_while(time).collect())?)?;
+    let settled = &decisions[decisions.len() / 2..];
+    let lost = settled.iter().filter(|&&passed| !passed).count() as f64 / settled.len() as f64;
+    // A large bucket may outlast the run, but never an overload.
+    let least = overload(arrivals, setting.rate());
+    Ok(Answer::new(Probability::new(lost.max(least))?, EVEN_REPLAY))
+}
