@@ -12,6 +12,9 @@ const TIMES: &str = "time times timestamp timestamps datetime date ts t epoch un
 const QUALIFIERS: &str = "unix utc local iso iso8601 stamp of in since relative rel offset event";
 /// Words for the first of several times in a row.
 const STARTS: &str = "start started begin created received submit submitted";
+/// Words that mean an instant, not a duration, whatever comes with them.
+const INSTANTS: &str = "timestamp ts epoch arrival arrived";
+const ENDS: &str = "end ended finish finished completed response";
 const GAPS: &str = "gap gaps interarrival interarrivals inter iat delta dt interval intervals";
 const OTHER_UNITS: [(&str, &str); 3] =
     [("min mins minutes", "minutes"), ("h hr hrs hours", "hours"), ("days", "days")];
@@ -73,9 +76,11 @@ impl Heading {
         }
         let any = |list| words.iter().any(|word| among(list, word));
         let only = |lists: &[&str]| words.iter().all(|w| lists.iter().any(|list| among(list, w)));
+        let start = only(&[TIMES, QUALIFIERS, STARTS]) && (any(STARTS) || unit.is_some());
+        let instant = any(INSTANTS) && !any(ENDS) && words.len() <= 3;
         let naming = if only(&[TIMES, QUALIFIERS]) && any(TIMES) {
             Naming::Time
-        } else if only(&[TIMES, QUALIFIERS, STARTS]) && (any(STARTS) || unit.is_some()) {
+        } else if start || instant {
             Naming::Start
         } else if any(TIMES) {
             Naming::Related
@@ -132,8 +137,17 @@ impl Columns {
             Some(name) => quoted(name.as_bytes()),
             None => (column + 1).to_string(),
         };
+        let is_rival = |column| {
+            ![Some(time), cost, key].contains(&Some(column)) && shapes[column] == shapes[time]
+        };
+        let guessed = time < shapes.len() && (0..shapes.len()).any(is_rival);
         if let Some(second) = time_of_day {
             remarks.note(format!("times are from columns {} and {}", label(time), label(second)));
+        } else if reader.time_column.is_none() && names.is_empty() && guessed {
+            remarks.warn(format!(
+                "there is no header, and column {} was taken for the times; --time-column chooses",
+                label(time)
+            ));
         } else if reader.time_column.is_none() && (width > 1 || !names.is_empty()) {
             remarks.note(format!("times are from column {}", label(time)));
         }

@@ -18,9 +18,12 @@ const BYTES: usize = 6;
 type Entry<'a> = [Option<&'a [u8]>; COLUMNS.len()];
 
 pub(super) fn matches(line: &[u8]) -> bool {
-    parse(line, true).is_some_and(|entry| {
-        entry[TIME].map(Shape::of) == Some(Shape::DateAndTime) && entry[TIME + 1].is_some()
-    })
+    let in_a_field =
+        line.iter().take_while(|&&byte| byte != b'[').any(|byte| b"\"\t;".contains(byte));
+    !in_a_field
+        && parse(line, true).is_some_and(|entry| {
+            entry[TIME].map(Shape::of) == Some(Shape::DateAndTime) && entry[TIME + 1].is_some()
+        })
 }
 
 pub(super) fn read<'a>(

@@ -1,14 +1,14 @@
-//! Finds a table's separator, header and first row in a sample of its lines.
+//! Finds a table's header and first row in a sample of its lines.
 
 use super::Sample;
-use crate::read::columns::{Heading, Naming, same_name};
+use super::sample::{Record, find_separator, split};
+use crate::read::columns::{Heading, Naming};
 use crate::read::fault::{Fault, Outcome, quoted};
 use crate::read::remarks::Remarks;
 use crate::read::rows::no_rows;
-use crate::read::text::{Fields, Separator, decode, is_comment, trim};
+use crate::read::text::{Separator, is_comment, trim};
 use crate::read::value::Shape;
 use crate::read::{Format, Reader};
-use std::collections::BTreeMap;
 
 pub(super) struct Layout {
     pub(super) separator: Separator,
@@ -21,49 +21,6 @@ pub(super) struct Layout {
     pub(super) first_line: u64,
     /// What the first rows hold in each column.
     pub(super) shapes: Vec<Shape>,
-}
-
-/// A line of the sample, split.
-struct Record<'a> {
-    number: u64,
-    text: &'a [u8],
-    cells: Vec<String>,
-}
-
-impl<'a> Record<'a> {
-    fn new(number: u64, text: &'a [u8], separator: Separator) -> Self {
-        let mut fields = Fields::default();
-        fields.split(text, separator);
-        Self { number, text, cells: fields.all(text).map(|cell| decode(cell).into()).collect() }
-    }
-
-    fn shape(&self, column: usize) -> Shape {
-        self.cells.get(column).map_or(Shape::Text, |cell| Shape::of(cell.as_bytes()))
-    }
-
-    fn has_values(&self) -> bool {
-        (0..self.cells.len()).any(|column| self.shape(column) != Shape::Text)
-    }
-
-    /// The column of times, if this is a header that names one.
-    fn named_column(&self, reader: &Reader) -> Option<usize> {
-        let names_it = |cell: &String| match &reader.time_column {
-            Some(wanted) if wanted.parse::<usize>().is_err() => same_name(cell, wanted),
-            _ => Heading::of(cell).names_times_or_gaps() && !cell.contains(": "),
-        };
-        self.cells.iter().position(names_it).filter(|_| !self.has_values())
-    }
-
-    /// Whether this is a row such as `ms,bytes` or `-,-` below a header.
-    fn gives_units(&self, time_column: usize) -> bool {
-        let is_unit = |cell: &String| {
-            let heading = Heading::of(cell);
-            let unit = heading.unit.is_some() || heading.other_unit.is_some();
-            unit && cell.split_whitespace().count() == 1 && !cell.contains(char::is_numeric)
-        };
-        let dashes = self.cells.len() > 1 && self.cells.concat().bytes().all(|byte| byte == b'-');
-        dashes || (self.cells.get(time_column).is_some_and(is_unit) && !self.has_values())
-    }
 }
 
 impl Layout {
@@ -86,6 +43,7 @@ impl Layout {
         }
         let first_row = rows.first().ok_or_else(no_rows)?;
         let width = first_row.cells.len();
+        let alike = (1..width).all(|column| first_row.shape(column) == first_row.shape(0));
         let commented = commented_header(reader, sample, first_row, separator);
         // A lone cell above wider rows is a title.
         let header = header.filter(|header| header.cells.len() > 1 || width == 1);
@@ -96,6 +54,16 @@ impl Layout {
             let (number, text) = (header.number, quoted(header.text));
             remarks
                 .warn(format!("line {number}, {text}, is not a time and was taken for a header"));
+        }
+        if header.is_none()
+            && rows.len() == 1
+            && width > 2
+            && alike
+            && first_row.has_values()
+            && reader.time_column.is_none()
+        {
+            let problem = "is the only row; put each time on a line of its own";
+            return Err(Fault::of(first_row.text, problem).at(first_row.number));
         }
         let above = first.checked_sub(1).map(|place| &records[place]);
         let units = above.filter(|above| header.is_some_and(|header| header.number < above.number));
@@ -112,69 +80,6 @@ impl Layout {
             first_line: first_row.number,
             shapes: (0..width).map(shape).collect(),
         })
-    }
-}
-
-/// Whether a line of a table is a comment. Beside other cells, `#general` may be a value.
-pub(super) fn is_aside(line: &[u8], cells: usize) -> bool {
-    is_comment(line)
-        && (cells <= 1
-            || matches!(trim(line), [b'#' | b'`', b' ' | b'`', ..] | [b'/', b'/', b' ', ..]))
-}
-
-fn split(sample: &Sample, separator: Separator) -> Vec<Record<'_>> {
-    let records = sample.iter().map(|(number, text)| Record::new(*number, text, separator));
-    let kept = |record: &Record<'_>| {
-        let aside = is_aside(record.text, record.cells.len())
-            || (separator == Separator::Spaces && is_comment(record.text));
-        let blank = record.cells.iter().all(String::is_empty) && !record.text.contains(&b'"');
-        !aside && !blank && declared_separator(record.text).is_none()
-    };
-    records.filter(kept).take(100).collect()
-}
-
-/// The separator of Excel's `sep=;` line.
-fn declared_separator(line: &[u8]) -> Option<u8> {
-    match line {
-        [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', separator] => Some(*separator),
-        _ => None,
-    }
-}
-
-/// The separator that gives the most lines one same width, above 1.
-fn find_separator(sample: &Sample) -> Separator {
-    if let Some(declared) = sample.first().and_then(|line| declared_separator(&line.1)) {
-        return Separator::Byte(declared);
-    }
-    let lines = split(sample, Separator::None);
-    let support = |separator| {
-        let (mut fields, mut widths) = (Fields::default(), BTreeMap::new());
-        for line in &lines {
-            fields.split(line.text, separator);
-            *widths.entry(fields.len()).or_insert(0) += 1;
-        }
-        widths.remove(&1);
-        widths.remove(&0);
-        let split_lines: usize = widths.values().sum();
-        let valued = lines.iter().filter(|line| line.text.iter().any(u8::is_ascii_digit)).count();
-        if 2 * split_lines > valued { widths.into_values().max().unwrap_or(0) } else { 0 }
-    };
-    // The last of equals wins: a comma may also be a decimal mark.
-    let best = b",|;\t".map(Separator::Byte).into_iter().max_by_key(|&each| support(each));
-    let spaced = |line: &&Record<'_>| {
-        let record = Record::new(line.number, line.text, Separator::Spaces);
-        line.shape(0) == Shape::Text && record.cells.len() > 1 && record.has_values()
-    };
-    let whole = lines.iter().filter(|line| line.shape(0) != Shape::Text).count();
-    // A title or a header may hold a comma though no row does.
-    let in_rows = |&separator: &Separator| {
-        let splits = |record: &Record<'_>| record.cells.len() > 1 && record.has_values();
-        support(separator) > 0 && (whole == 0 || split(sample, separator).iter().any(splits))
-    };
-    match best.filter(in_rows) {
-        Some(separator) => separator,
-        None if lines.iter().filter(spaced).count() > whole => Separator::Spaces,
-        None => Separator::None,
     }
 }
 
@@ -195,8 +100,8 @@ fn find_header<'a>(reader: &Reader, records: &'a [Record<'a>]) -> (Option<&'a Re
             records.get(place + 1).is_some_and(|below| below.gives_units(column))
         };
         // A title may mention time too. The header is the last such line before the rows.
-        for below in place + 1..records.len() {
-            let is_row = records[below].cells.len() >= width && records[below].has_values();
+        for (below, record) in records.iter().enumerate().skip(place + 1) {
+            let is_row = record.cells.len() >= width && record.has_values();
             if is_row || units_below(place, column) {
                 break;
             }

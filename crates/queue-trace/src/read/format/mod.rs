@@ -6,6 +6,7 @@ mod capture;
 #[cfg(feature = "json")]
 mod json;
 mod layout;
+mod sample;
 mod table;
 
 use super::fault::{Fault, Outcome};
@@ -45,13 +46,15 @@ fn read_text<'a>(
     mut stream: Stream<'_>,
     remarks: &mut Remarks,
 ) -> Outcome<(Format, Rows<'a>)> {
-    let sample = sample(&text::peek(&mut stream, SAMPLE_BYTES)?)?;
+    let sample = first_lines(&text::peek(&mut stream, SAMPLE_BYTES)?)?;
     let lines = Lines::new(stream, reader.line_limit);
-    let first = sample.iter().map(|line| trim(&line.1)).find(|line| !is_comment(line));
-    let detected = match first.unwrap_or_default() {
+    let mut content = sample.iter().map(|line| trim(&line.1)).filter(|line| !is_comment(line));
+    let detected = match content.next().unwrap_or_default() {
         [b'{', ..] => Format::JsonLines,
         [b'[', rest @ ..] if matches!(trim(rest), [] | [b'{' | b']', ..]) => Format::JsonLines,
-        line if access_log::matches(line) => Format::AccessLog,
+        [b'[', b'0'..=b'9', .., b'0'..=b'9', b']'] => Format::JsonLines,
+        // A log that was cut by size starts in the middle of an entry.
+        line if content.take(1).chain([line]).any(access_log::matches) => Format::AccessLog,
         _ => Format::Table,
     };
     let mut comments = Tally::default();
@@ -66,7 +69,7 @@ fn read_text<'a>(
     Ok(read)
 }
 
-fn sample(head: &[u8]) -> Outcome<Sample> {
+fn first_lines(head: &[u8]) -> Outcome<Sample> {
     let cut = memchr::memrchr2(b'\n', b'\r', head).filter(|_| head.len() == SAMPLE_BYTES);
     let whole_lines = cut.map_or(head, |end| &head[..end]);
     let mut lines = Lines::new(Box::new(whole_lines), usize::MAX);

@@ -1,7 +1,8 @@
 //! CSV, TSV and plain columns.
 
 use super::Sample;
-use super::layout::{Layout, is_aside};
+use super::layout::Layout;
+use super::sample::is_aside;
 use crate::read::columns::{Columns, Heading};
 use crate::read::fault::{Fault, Outcome};
 use crate::read::remarks::{Remarks, Tally};
@@ -76,6 +77,19 @@ fn join_lines(
     Err(Fault::new("a quote opens here and is not closed"))
 }
 
+/// Whether a word after a time of day belongs to it: AM, PM or an offset.
+fn ends_a_time(word: &[u8]) -> bool {
+    matches!(
+        word,
+        b"AM"
+            | b"PM"
+            | b"am"
+            | b"pm"
+            | [b'+' | b'-', b'0' | b'1', _, _, _]
+            | [b'+' | b'-', _, _, b':', _, _]
+    )
+}
+
 struct Table<'a> {
     layout: Layout,
     columns: Columns,
@@ -116,7 +130,8 @@ impl<'a> Table<'a> {
         };
         let mut stamp = fields.get(record, time).unwrap_or_default();
         if !stamp.first().is_some_and(u8::is_ascii_digit) {
-            if fields.all(record).all(<[u8]>::is_empty) {
+            // A lone `""` is how a missing value is written in a single column.
+            if fields.all(record).all(<[u8]>::is_empty) && record != b"\"\"" {
                 return Ok(true);
             }
             if fields.all(record).map(decode).eq(self.layout.names.iter().map(String::as_str)) {
@@ -124,9 +139,15 @@ impl<'a> Table<'a> {
             }
             stamp = cell(time)?;
         }
-        if let Some(column) = time_of_day {
+        let spaced = self.layout.separator == Separator::Spaces;
+        if time_of_day.is_some() || (spaced && stamp.contains(&b':')) {
             self.stamp.clear();
-            self.stamp.extend(stamp.iter().chain(b" ").chain(cell(column)?));
+            self.stamp.extend(stamp);
+            let after = fields.all(record).skip(time_of_day.unwrap_or(time) + 1);
+            let suffixes = after.take_while(|word| spaced && ends_a_time(word));
+            for part in time_of_day.map(cell).transpose()?.into_iter().chain(suffixes) {
+                self.stamp.extend(b" ".iter().chain(part));
+            }
             stamp = &self.stamp;
         }
         let optional = |column: Option<usize>| column.map_or(Ok(&[][..]), cell);

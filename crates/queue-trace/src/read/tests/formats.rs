@@ -94,6 +94,7 @@ fn an_access_log_has_named_columns() {
     assert_eq!(recording.trace().costs(), Some(&[512, 0][..]));
     assert_eq!(recording.trace().key_names(), ["192.0.2.1", "2001:db8::1"]);
     assert_refused(&Reader::new(), format!("{ACCESS_LOG}restarting\n"), &["line 3"]);
+    assert_refused(&Reader::new(), format!("200 512\n{ACCESS_LOG}"), &["line 1", "access-log"]);
 }
 
 #[test]

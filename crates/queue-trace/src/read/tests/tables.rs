@@ -51,6 +51,7 @@ fn lines_that_are_not_rows_are_reported() {
     let recording = read(&Reader::new(), format!("Monday\n\n{CLEAN}# end\n"));
     assert_mentions(recording.notes(), "line 1 and 1 more");
     assert_mentions(read(&Reader::new(), "about 1.5\n2.5\n3.5\n").warnings(), "line 1");
+    assert_mentions(read(&in_unit(Unit::Seconds), "1 200\n2 300\n").warnings(), "column 1");
     let hashes = read(&Reader::new(), "room,time\n#general,0.5\n#random,1.5\n");
     assert_eq!(hashes.trace().arrivals(), 2);
 }
@@ -65,6 +66,10 @@ fn the_time_column_is_found_or_asked_for() {
         ",Time\n0,2024-01-31 09:30:00\n",
         "Date,Timestamp\n2024-01-31,1706693400\n",
         "7,2024-01-31T09:30:00Z\n",
+        "2024-01-31T09:30:00Z,a;b;c\n",
+        "1/30/2024 11:30:00 PM -1000 GET /\n",
+        "2024-01-31 09:29:59,9999999999 INFO one, two\n",
+        "n,request_ts\n1,1706693400\n",
         "2024-01-31 09:30:00 INFO started at last\n",
         "#Fields: date time c-ip\n2024-01-31 09:30:00 192.0.2.1\n",
     ];
@@ -103,6 +108,8 @@ fn a_broken_row_is_refused_with_its_line() {
     }
     assert_refused(&Reader::new(), "time,level\n2024-01-31 09:30:00,250,INFO\n", &["3 fields"]);
     assert_refused(&Reader::new(), "job,time\na,0.5\nb,1.5\nTotal,2.0\n", &["line 4", "totals"]);
+    assert_refused(&Reader::new(), "time\n0.5\n\"\"\n1.5\n", &["line 3"]);
+    assert_refused(&Reader::new(), "0.5, 1.5, 2.5\n", &["line of its own"]);
     for empty in ["", "\n \n", "time,bytes\n", "\u{FEFF}"] {
         assert_refused(&Reader::new(), empty, &["no arrivals"]);
     }

@@ -62,7 +62,14 @@ fn every_day_of_five_centuries_follows_the_one_before() {
 #[test]
 fn what_is_not_a_time_is_refused_with_its_line() {
     let dates = ["2024-02-30T00:00:00Z", "2024-01-31T24:00:00", "2024-01-31T09:30:0", "1706693400"];
-    let more = ["2024-01-31 09:30:00 EST", "0001-01-01T00:00:00Z", "09:30:00", "NaT", "Total"];
+    let more = [
+        "2024-01-31 09:30:00 EST",
+        "0001-01-01T00:00:00Z",
+        "09:30:00",
+        "2024-01-3",
+        "NaT",
+        "Total",
+    ];
     for bad in dates.into_iter().chain(more) {
         let file = format!("time,n\r\n2024-01-31T09:30:00Z,1\r\n\r\n{bad},2\r\n");
         assert_refused(&Reader::new(), file, &["line 4", bad]);
@@ -160,6 +167,7 @@ fn ties_and_doubtful_clocks_are_warned_of() {
     let coarse = read(&Reader::new(), "1706693400\n1706693400\n1706693400\n1706693401\n");
     assert_mentions(coarse.warnings(), "up to 3 at one instant, on a clock that steps by 1s");
     assert_mentions(read(&Reader::new(), "1970-01-01\n2024-01-31\n").warnings(), "54 years");
+    assert_mentions(read(&Reader::new(), "45322.39\n45322.4\n").warnings(), "spreadsheet");
     let mixed = "2024-01-31T09:30:00Z\n2024-01-31T09:30:01\n";
     assert_mentions(read(&Reader::new(), mixed).warnings(), "zone");
     assert!(read(&Reader::new(), "0.5\n0.75\n").warnings().is_empty());

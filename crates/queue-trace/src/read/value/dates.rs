@@ -19,7 +19,8 @@ pub(super) struct Dates {
     shifts: Vec<(usize, i64)>,
     /// The first date that the order changes.
     open: Option<String>,
-    dated: Option<bool>,
+    /// Whether the first row has a date, and whether it has a time of day.
+    parts: Option<(bool, bool)>,
     /// Whether a time without a zone has been seen, and one with a zone.
     zones: [bool; 2],
 }
@@ -48,8 +49,10 @@ impl Dates {
 
     fn start_day(&mut self, stamp: Stamp, text: &[u8], earlier: &[i64]) -> Outcome<i64> {
         let dated = stamp.day != Day::Unstated;
-        if *self.dated.get_or_insert(dated) != dated {
-            return Err(Fault::of(text, "and the rows above it do not all have a date"));
+        let parts = (dated, stamp.time.is_some());
+        if *self.parts.get_or_insert(parts) != parts {
+            let problem = "and the rows above it do not all have both a date and a time of day";
+            return Err(Fault::of(text, problem));
         }
         let (day, shift) = self.choose_day(stamp.day, text)?;
         // Two days of margin keep every time of day and zone within 64 bits.

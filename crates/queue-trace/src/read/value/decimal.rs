@@ -40,7 +40,7 @@ pub(super) fn other_mark(mark: u8) -> u8 {
 }
 
 impl Decimal {
-    /// Reads `-12`, `1.5e3`, `1,5`, `1,234.5`, `1.234,5` or `1 234,5`. The `decimal` mark decides only
+    /// Reads `-12`, `1.5e3`, `1,5`, `1,234.5`, `1.234,5` or `1'234.5`. The `decimal` mark decides only
     /// what the text leaves open.
     #[inline]
     pub(super) fn parse(text: &[u8], decimal: u8) -> Option<(Self, Marks)> {
@@ -94,8 +94,9 @@ impl Decimal {
 
     /// Takes the groups of three digits that start `text`, and returns the rest.
     fn append_thousands<'a>(&mut self, text: &'a [u8], decimal: u8, marks: &mut Marks) -> &'a [u8] {
+        // No-break and thin spaces count, but a plain one may as well part two columns.
         let separator = match text {
-            [b'.' | b',' | b' ' | b'\'' | 0xA0, ..] => &text[..1],
+            [b'.' | b',' | b'\'' | 0xA0, ..] => &text[..1],
             [0xC2, 0xA0, ..] => &text[..2],
             [0xE2, 0x80, 0xAF | 0x89, ..] => &text[..3],
             _ => return text,
@@ -129,7 +130,9 @@ impl Decimal {
         let (size, exact) = match POWERS.get(exponent.unsigned_abs() as usize) {
             _ if self.digits == 0 => (0, true),
             Some(&factor) if exponent >= 0 => (self.digits.checked_mul(factor)?, true),
-            Some(&divisor) => ((self.digits + divisor / 2) / divisor, self.digits % divisor == 0),
+            Some(&divisor) => {
+                ((self.digits + divisor / 2) / divisor, self.digits.is_multiple_of(divisor))
+            }
             None if exponent < 0 => (0, false),
             None => return None,
         };

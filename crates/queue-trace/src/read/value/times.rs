@@ -10,6 +10,8 @@ use crate::read::remarks::Remarks;
 use crate::read::{Reader, Unit};
 
 const SECOND: i64 = 1_000_000_000;
+/// The years 2000 to 2050, as spreadsheets number their days.
+const SPREADSHEET_DAYS: std::ops::Range<i64> = 36_526..54_789;
 const PASS_UNIT: &str = "pass --unit s, ms, us or ns";
 
 /// Why numbers are read in their unit.
@@ -183,6 +185,12 @@ impl<'a> Times<'a> {
                     quoted(&self.first)
                 )));
             }
+        }
+        let is_day_number = |time: &i64| SPREADSHEET_DAYS.contains(&(time / SECOND));
+        if ground == Ground::Fractions && self.values.iter().all(is_day_number) {
+            remarks.warn(
+                "the numbers may be a spreadsheet's dates, in days; if so, save them as dates",
+            );
         }
         let epoch = Decimal::parse(&self.first, b'.').and_then(|first| first.0.epoch_unit());
         let hints = [(self.heading.unit, "header"), (epoch.filter(|_| !self.reader.gaps), "size")];
