@@ -32,6 +32,35 @@ impl BandChain {
         self.entries[index] += weight;
     }
 
+    /// The lowest state that `from` can move to, and the weights of the moves from that state up.
+    #[inline]
+    pub fn row_mut(&mut self, from: usize) -> (usize, &mut [f64]) {
+        let (lowest, highest) = (from.saturating_sub(self.down), from + self.up);
+        let band = self.index(from, lowest)..=self.index(from, highest.min(self.states - 1));
+        (lowest, &mut self.entries[band])
+    }
+
+    /// The stationary law reached from state 0, which must lead to one closed class. Other closed
+    /// classes do no harm.
+    pub fn stationary_from_first(mut self) -> Vec<f64> {
+        let mut reached = vec![false; self.states];
+        let mut pending = vec![0];
+        reached[0] = true;
+        while let Some(from) = pending.pop() {
+            let (lowest, row) = self.row_mut(from);
+            for (to, &weight) in (lowest..).zip(&*row) {
+                if weight > 0.0 && !std::mem::replace(&mut reached[to], true) {
+                    pending.push(to);
+                }
+            }
+        }
+        // A way down makes a state that is never reached transient.
+        for state in (1..self.states).filter(|&state| !reached[state]) {
+            self.add(state, state - 1, 1.0);
+        }
+        self.stationary()
+    }
+
     /// The stationary law. The chain must have one closed class; transient states get 0.
     pub fn stationary(mut self) -> Vec<f64> {
         dispatch(

@@ -1,0 +1,203 @@
+//! Where a random walk leaves a range of levels, for ever wider ranges.
+//!
+//! Away from the floor and the tolerance every level steps by the same law, so eliminating a level
+//! at the top of a range and one at its bottom give the same wider range, shifted. The exit laws
+//! from just above and just below a range therefore give each other's successors, in time
+//! proportional to their length. This is Schur's recursion for Toeplitz matrices, with each pivot
+//! summed from the rest of its row as Grassmann, Taksar and Heyman do, so that nothing cancels.
+
+use super::censor::{HEAD, OFFERED, TRAPPED, is_closed};
+use super::gaps::Gaps;
+use queue_numerics::vector::{add_scaled, scale, sum};
+use std::ops::Range;
+
+/// Exits with less probability than this are dropped: rounding would keep them from ever reaching 0.
+const UNDERFLOWED: f64 = 1e-315;
+
+/// An end of the range of levels.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Side {
+    Above,
+    Below,
+}
+
+/// For each phase at a start: the arrivals offered until the walk is next outside the range, and
+/// the law of its state then. Each side lists its levels from the nearest.
+#[derive(Debug, Clone)]
+pub(super) struct Exits {
+    phases: usize,
+    /// Where the side below starts in a row.
+    split: usize,
+    width: usize,
+    entries: Vec<f64>,
+}
+
+impl Exits {
+    /// The exits from the empty range between levels 0 and 1, when a gap follows a jump that ends
+    /// on each of `landings` with its probability, none above `rise + 1`.
+    pub(super) fn new(gaps: &Gaps, rise: usize, landings: &[(usize, f64)], offered: f64) -> Self {
+        let phases = gaps.phases;
+        let split = HEAD + (rise + 1) * phases;
+        let width = split + (gaps.longest + 1) * phases;
+        let mut entries = vec![0.0; phases * width];
+        for (phase, row) in entries.chunks_exact_mut(width).enumerate() {
+            row[OFFERED] = offered;
+            for &(level, mass) in landings {
+                for gap in 0..=gaps.longest {
+                    let place = match gap.checked_sub(level) {
+                        Some(depth) => split + depth * phases,
+                        None => HEAD + (level - gap - 1) * phases,
+                    };
+                    add_scaled(&mut row[place..], mass, gaps.at(phase, gap));
+                }
+            }
+        }
+        Self { phases, split, width, entries }
+    }
+
+    #[inline(always)]
+    fn columns(&self, side: Side) -> Range<usize> {
+        match side {
+            Side::Above => HEAD..self.split,
+            Side::Below => self.split..self.width,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn row(&self, phase: usize) -> &[f64] {
+        &self.entries[phase * self.width..][..self.width]
+    }
+
+    #[inline(always)]
+    pub(super) fn side(&self, phase: usize, side: Side) -> &[f64] {
+        &self.row(phase)[self.columns(side)]
+    }
+
+    /// Becomes `exits`, whose start is the nearest level of `side`, with its returns there followed
+    /// to their end.
+    #[inline(always)]
+    fn leave(&mut self, exits: &Self, side: Side) {
+        self.entries.copy_from_slice(&exits.entries);
+        let (nearest, width) = (self.columns(side).start, self.width);
+        for phase in 0..self.phases {
+            let (before, rest) = self.entries.split_at_mut(phase * width);
+            let (row, after) = rest.split_at_mut(width);
+            row[nearest + phase] = 0.0;
+            let pivot = sum(&row[TRAPPED..]);
+            if is_closed(pivot, row[OFFERED]) || pivot < f64::MIN_POSITIVE {
+                row.fill(0.0);
+                row[TRAPPED] = 1.0;
+            } else {
+                scale(row, 1.0 / pivot);
+            }
+            for other in before.chunks_exact_mut(width).chain(after.chunks_exact_mut(width)) {
+                let weight = std::mem::take(&mut other[nearest + phase]);
+                add_scaled(other, weight, row);
+            }
+        }
+    }
+
+    /// Takes the nearest level of `side` into the range; `onward` holds the exits from it.
+    ///
+    /// The far side gains ever smaller terms, and an error there acts as a drift on all later
+    /// levels. `carry` keeps what those additions round away.
+    #[inline(always)]
+    fn widen(&mut self, side: Side, onward: &Self, mut carry: Option<&mut [f64]>) {
+        let (near, phases, width) = (self.columns(side), self.phases, self.width);
+        let far = self.columns(match side {
+            Side::Above => Side::Below,
+            Side::Below => Side::Above,
+        });
+        for (phase, row) in self.entries.chunks_exact_mut(width).enumerate() {
+            for next in 0..phases {
+                let (weight, onward) = (row[near.start + next], onward.row(next));
+                if weight == 0.0 {
+                    continue;
+                }
+                let (gaining, gains) = (&mut row[far.clone()], &onward[far.clone()]);
+                match &mut carry {
+                    Some(carry) => add_carried(gaining, &mut carry[phase * width..], weight, gains),
+                    None => add_scaled(gaining, weight, gains),
+                }
+                add_scaled(&mut row[..HEAD], weight, onward);
+                add_scaled(&mut row[near.clone()], weight, &onward[near.clone()]);
+            }
+            row.copy_within(near.start + phases..near.end, near.start);
+            row[near.end - phases..near.end].fill(0.0);
+        }
+    }
+
+    fn drop_underflow(&mut self, side: Side) {
+        let columns = self.columns(side);
+        for row in self.entries.chunks_exact_mut(self.width) {
+            if sum(&row[columns.clone()]) < UNDERFLOWED {
+                row[columns.clone()].fill(0.0);
+            }
+        }
+    }
+}
+
+/// Kahan's compensated form of `target += factor * source`.
+#[inline(always)]
+fn add_carried(target: &mut [f64], carry: &mut [f64], factor: f64, source: &[f64]) {
+    for ((total, carry), from) in target.iter_mut().zip(carry).zip(source) {
+        let term = factor * from + *carry;
+        let rounded = *total + term;
+        *carry = term - (rounded - *total);
+        *total = rounded;
+    }
+}
+
+/// The exits from the levels `1..=height`, starting on either side of them.
+#[derive(Debug, Clone)]
+pub(super) struct Walk {
+    pub(super) height: usize,
+    /// From level 0.
+    pub(super) from_floor: Exits,
+    /// From level `height + 1`.
+    from_top: Exits,
+    /// From the level that the last step took in at the top, and at the bottom.
+    pub(super) past_top: Exits,
+    past_floor: Exits,
+    carries: [Vec<f64>; 2],
+}
+
+impl Walk {
+    /// The walk that makes one of `jumps`, none above `rise`, and then drains by a gap.
+    pub(super) fn new(gaps: &Gaps, rise: usize, jumps: &[(usize, f64)], offered: f64) -> Self {
+        let from_floor = Exits::new(gaps, rise, jumps, offered);
+        let raised: Vec<_> = jumps.iter().map(|&(jump, mass)| (jump + 1, mass)).collect();
+        let carry = vec![0.0; from_floor.entries.len()];
+        Self {
+            height: 0,
+            from_top: Exits::new(gaps, rise, &raised, offered),
+            past_top: from_floor.clone(),
+            past_floor: from_floor.clone(),
+            from_floor,
+            carries: [carry.clone(), carry],
+        }
+    }
+
+    /// The operations of one step for laws of this many levels and phases.
+    pub(super) fn step_cost(levels: f64, phases: f64) -> f64 {
+        (400.0 + 5.0 * levels * phases) * phases * phases
+    }
+
+    /// Adds a level to the range. `follower` holds exits from a fixed distance above it.
+    #[inline(always)]
+    pub(super) fn step(&mut self, follower: Option<&mut Exits>) {
+        self.past_top.leave(&self.from_top, Side::Above);
+        self.past_floor.leave(&self.from_floor, Side::Below);
+        let [top_carry, floor_carry] = &mut self.carries;
+        self.from_top.widen(Side::Below, &self.past_floor, Some(top_carry));
+        self.from_floor.widen(Side::Above, &self.past_top, Some(floor_carry));
+        if let Some(follower) = follower {
+            follower.widen(Side::Below, &self.past_floor, None);
+        }
+        self.height += 1;
+        if self.height.is_multiple_of(64) {
+            self.from_floor.drop_underflow(Side::Above);
+            self.from_top.drop_underflow(Side::Below);
+        }
+    }
+}
