@@ -26,7 +26,7 @@ const DECAY: Method = Method::new("decay-root", Kind::Exact);
 /// let queue = RenewalQueue::new(&gaps, &TimeLaw::constant(Seconds::ONE)?, 1)?;
 /// let wait = queue.mean_wait()?;
 /// assert!((wait.get() - 2.0).abs() < 1e-14 && wait.kind() == Kind::Exact);
-/// assert!((queue.decay_factor()?.get() - 0.649970752).abs() < 1e-4);
+/// assert!((queue.decay_factor()?.get() - 0.64997).abs() < 1e-5);
 /// # Ok::<(), queue_core::Error>(())
 /// ```
 #[derive(Debug, Clone, PartialEq)]

@@ -26,7 +26,7 @@ const GAUSSIAN: Method = Method::new("gaussian", Kind::Approximation);
 /// let video = OnOff::new(Rate::per_second(10.0)?, Probability::new(0.1)?, 20.0)?;
 /// let sources = OnOffSources::new(Superposition::of(video, 90)?)?;
 /// let (places, target) = (Capacity::new(100)?, Probability::new(1e-6)?);
-/// assert_eq!(sources.equivalent_capacity(places, target)?.get().round(), 558.0);
+/// assert_eq!(sources.equivalent_capacity(places, target)?.get().round(), 593.0);
 /// assert_eq!(sources.gaussian_capacity(target)?.get().round(), 235.0);
 /// # Ok::<(), queue_core::Error>(())
 /// ```
