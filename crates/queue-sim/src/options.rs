@@ -132,7 +132,7 @@ impl Options {
     }
 
     /// Calls `listener` every few milliseconds of work, from the thread that did it. Returning
-    /// [`ControlFlow::Break`] cancels the run, which then ends in an error.
+    /// [`ControlFlow::Break`] cancels the run, which ends in [`Error::Cancelled`].
     #[must_use]
     pub fn with_progress(
         self,

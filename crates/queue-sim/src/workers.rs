@@ -27,7 +27,7 @@ impl Monitor {
         let progress = Progress { done, total: self.total.max(done) };
         if self.cancelled.load(Relaxed) || listener(progress).is_break() {
             self.cancelled.store(true, Relaxed);
-            return Err(Error::unsupported("the run was cancelled", "run it again"));
+            return Err(Error::Cancelled);
         }
         Ok(())
     }

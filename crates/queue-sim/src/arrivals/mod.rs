@@ -5,9 +5,11 @@
 
 mod custom;
 mod merge;
+mod schedule;
 mod slotted;
 
 pub(crate) use custom::Custom;
+pub(crate) use schedule::Schedule;
 
 use crate::chain::Chain;
 use crate::clock::{Clock, out_of_time};

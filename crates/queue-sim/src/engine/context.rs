@@ -25,7 +25,7 @@ pub(super) struct Station {
 /// [`lose`](Self::lose).
 #[derive(Debug, Clone)]
 pub struct Context {
-    pub(super) now: Ticks,
+    pub(crate) now: Ticks,
     pub(crate) clock: Clock,
     /// The part being called.
     pub(super) part: usize,
@@ -101,13 +101,13 @@ impl Context {
 
     /// Has [`Part::wake`](crate::Part::wake) called with `token` at `time`, or now if that is past.
     /// Timers cannot be withdrawn; ignore one by its token.
-    #[inline]
+    #[inline(always)]
     pub fn wake_at(&mut self, time: Ticks, stage: Stage, token: u64) {
         self.agenda.push(Timer::new(time.max(self.now), stage, self.part, token));
     }
 
     /// As [`wake_at`](Self::wake_at), `delay` from now.
-    #[inline]
+    #[inline(always)]
     pub fn wake_after(&mut self, delay: Ticks, stage: Stage, token: u64) {
         self.agenda.push(Timer::new(self.now + delay, stage, self.part, token));
     }
@@ -126,40 +126,40 @@ impl Context {
     }
 
     /// Makes a cell. The length of a run is counted in these.
-    #[inline]
+    #[inline(always)]
     pub fn create(&mut self, class: u16, source: u32) -> Cell {
-        let cell = Cell {
-            created: self.now,
-            serial: self.created,
-            label: 0,
-            source,
-            class,
-            tagged: false,
-        };
+        let cell = Cell::new(self.now, self.created, class, source);
         self.created += 1;
         self.end_to_end.accept(cell.origin(), 1);
-        self.tell(&cell, Event::Created);
+        self.tell(&cell, || Event::Created);
         cell
     }
 
     /// Sends `cell` to an output, at no delay. If that is not connected, the cell leaves the network.
     #[inline(always)]
     pub fn send(&mut self, output: usize, cell: Cell) {
-        self.tell(&cell, Event::Sent(output));
-        match self.stations[self.part].outputs.get(output) {
-            Some(&Some(next)) => self.in_transit.push_back((next, cell)),
-            _ => {
-                self.gone += 1;
-                self.end_to_end.delay(cell.origin(), self.now - cell.created);
-            }
+        if let Some(next) = self.route(output, cell) {
+            self.in_transit.push_back((next, cell));
         }
     }
 
+    /// The part that a cell sent to `output` is bound for. If there is none, the cell leaves.
+    #[inline(always)]
+    pub(super) fn route(&mut self, output: usize, cell: Cell) -> Option<usize> {
+        self.tell(&cell, || Event::Sent(output));
+        let next = self.stations[self.part].outputs.get(output).copied().flatten();
+        if next.is_none() {
+            self.gone += 1;
+            self.end_to_end.delay(cell.origin(), self.now - cell.created());
+        }
+        next
+    }
+
     /// Counts an arrival that the part lets in.
-    #[inline]
+    #[inline(always)]
     pub fn accept(&mut self, cell: &Cell) {
         self.meter().accept(cell.origin(), 1);
-        self.tell(cell, Event::Accepted);
+        self.tell(cell, || Event::Accepted);
     }
 
     /// Counts an arrival that the part turns away.
@@ -177,25 +177,24 @@ impl Context {
     fn discard(&mut self, cell: Cell, event: Event) {
         self.gone += 1;
         self.end_to_end.push_out(cell.origin());
-        self.tell(&cell, event);
+        self.tell(&cell, || event);
     }
 
     /// Tags a cell that the part has accepted, and counts that.
     pub fn tag(&mut self, cell: &mut Cell) {
         self.meter().tag(cell.origin());
-        if !std::mem::replace(&mut cell.tagged, true) {
+        if !cell.is_tagged() {
             self.end_to_end.tag(cell.origin());
         }
-        self.tell(cell, Event::Tagged);
+        cell.tag();
+        self.tell(cell, || Event::Tagged);
     }
 
     /// Records the time that `cell` spends in the part.
     #[inline(always)]
     pub fn record_delay(&mut self, cell: &Cell, delay: Ticks) {
         self.meter().delay(cell.origin(), delay);
-        if self.observer.is_some() {
-            self.tell(cell, Event::Delayed(self.seconds(delay)));
-        }
+        self.tell(cell, || Event::Delayed(self.seconds(delay)));
     }
 
     /// Records that the part holds this many cells from now on.
@@ -210,17 +209,13 @@ impl Context {
         &mut self.stations[self.part].meter
     }
 
+    /// Builds the record in place: a call that took the cell would keep it out of registers.
     #[inline(always)]
-    fn tell(&self, cell: &Cell, event: Event) {
-        if let Some(observer) = &self.observer {
-            self.tell_observer(observer, *cell, event);
+    fn tell(&self, cell: &Cell, event: impl FnOnce() -> Event) {
+        if let Some(Observer(observer)) = &self.observer {
+            let (replication, measured) = (self.replication, self.measured);
+            let (seconds, part) = (self.seconds(self.now), PartId(self.part));
+            observer(&Record { replication, seconds, part, cell: *cell, event: event(), measured });
         }
-    }
-
-    #[cold]
-    fn tell_observer(&self, observer: &Observer, cell: Cell, event: Event) {
-        let (replication, measured) = (self.replication, self.measured);
-        let (seconds, part) = (self.seconds(self.now), PartId(self.part));
-        observer.0(&Record { replication, seconds, part, cell, event, measured });
     }
 }

@@ -1,10 +1,11 @@
 //! One replication, event by event.
 
-use super::experiment::{EVENT_OPERATIONS, Experiment};
+use super::experiment::Experiment;
+use super::feasibility::EVENT_OPERATIONS;
 use super::part::AnyPart;
 use crate::clock::out_of_time;
 use crate::measure::Replication;
-use crate::{Cell, Context, Ticks};
+use crate::{Buffer, Cell, Context, Part, Source, Ticks};
 use queue_core::{Error, Limits, Result};
 
 /// The events from one look at the limits and the listener to the next.
@@ -12,9 +13,32 @@ const ROUND: u64 = 1 << 17;
 /// A network that makes no cell and lets no time pass for this many rounds never will.
 const STALLED_ROUNDS: u32 = 64;
 
+/// A part in its replication. The two commonest kinds are named, so that their code joins the loop's.
+enum Running {
+    Source(Box<Source>),
+    Buffer(Box<Buffer>),
+    Other(Box<dyn AnyPart>),
+}
+
+impl Running {
+    fn new(part: &dyn AnyPart) -> Self {
+        (part.downcast().cloned().map(Box::new).map(Self::Source))
+            .or_else(|| part.downcast().cloned().map(Box::new).map(Self::Buffer))
+            .unwrap_or_else(|| Self::Other(part.boxed()))
+    }
+
+    fn part(&mut self) -> &mut dyn Part {
+        match self {
+            Self::Source(source) => source.as_mut(),
+            Self::Buffer(buffer) => buffer.as_mut(),
+            Self::Other(part) => part.as_mut(),
+        }
+    }
+}
+
 struct EventLoop<'a> {
     experiment: &'a Experiment<'a>,
-    parts: Vec<Box<dyn AnyPart>>,
+    parts: Vec<Running>,
     context: Context,
     events: u64,
     /// The time and the cells made at the last look, and how many looks they have stood for.
@@ -25,7 +49,7 @@ struct EventLoop<'a> {
 pub(super) fn replicate(experiment: &Experiment, index: u64) -> Result<Replication> {
     let mut run = EventLoop {
         experiment,
-        parts: experiment.network.parts.clone(),
+        parts: experiment.network.parts.iter().map(|part| Running::new(part.as_ref())).collect(),
         context: Context::new(experiment, index),
         events: 0,
         seen: (Ticks::ZERO, 0),
@@ -35,7 +59,12 @@ pub(super) fn replicate(experiment: &Experiment, index: u64) -> Result<Replicati
     run.context.measured = design.warm_up == 0;
     for (number, part) in run.parts.iter_mut().enumerate() {
         run.context.part = number;
-        part.start(&mut run.context)?;
+        part.part().start(&mut run.context)?;
+        if let Running::Buffer(buffer) = part
+            && experiment.is_dead_end(number)
+        {
+            buffer.drop_timers();
+        }
     }
     if design.warm_up > 0 {
         run.until(design.warm_up)?;
@@ -65,8 +94,8 @@ pub(super) fn replicate(experiment: &Experiment, index: u64) -> Result<Replicati
 }
 
 impl EventLoop<'_> {
-    fn backlogs(&self) -> Vec<f64> {
-        self.parts.iter().map(|part| part.backlog(self.context.now) as f64).collect()
+    fn backlogs(&mut self) -> Vec<f64> {
+        self.parts.iter_mut().map(|part| part.part().backlog(self.context.now) as f64).collect()
     }
 
     /// Runs until `cells` have been made and have arrived, or nothing is left to happen.
@@ -75,9 +104,16 @@ impl EventLoop<'_> {
             let finished = self.round(cells)?;
             self.look()?;
             if finished {
-                return Ok(());
+                break;
             }
         }
+        for (number, part) in self.parts.iter_mut().enumerate() {
+            if let Running::Buffer(buffer) = part {
+                self.context.part = number;
+                buffer.catch_up(&mut self.context);
+            }
+        }
+        Ok(())
     }
 
     fn round(&mut self, cells: u64) -> Result<bool> {
@@ -92,15 +128,28 @@ impl EventLoop<'_> {
                 && let Some((part, cell)) = context.in_transit.pop_front()
             {
                 context.part = part;
-                parts[part].receive(cell, context)?;
+                parts[part].part().receive(cell, context)?;
                 continue;
             }
-            let Some(timer) = context.agenda.pop() else { return Ok(true) };
+            let Some(timer) = context.agenda.take() else { return Ok(true) };
             (context.now, context.part) = (timer.time(), timer.part());
             if context.now == Ticks::NEVER {
                 return Err(out_of_time());
             }
-            parts[timer.part()].wake(timer.token, context)?;
+            match &mut parts[timer.part()] {
+                // When a source wakes, no departure is due and no cell is in transit: its own is next.
+                Running::Source(source) => {
+                    let Some(cell) = source.emit(context)? else { continue };
+                    let Some(next) = context.route(0, cell) else { continue };
+                    context.part = next;
+                    match &mut parts[next] {
+                        Running::Buffer(buffer) => buffer.receive(cell, context)?,
+                        other => other.part().receive(cell, context)?,
+                    }
+                }
+                Running::Buffer(buffer) => buffer.wake(timer.token, context)?,
+                Running::Other(part) => part.wake(timer.token, context)?,
+            }
         }
         self.events += ROUND;
         Ok(false)

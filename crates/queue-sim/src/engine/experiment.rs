@@ -1,22 +1,18 @@
 //! Plans a run: its clock, its lengths, its cost, and when it stops.
 
+use super::cell::MOST_CELLS;
 use super::fast::Shortcut;
-use super::{Network, PartId, event_loop};
+use super::feasibility::{check_growth, check_loads, cost, sources};
+use super::{Network, event_loop};
 use crate::clock::Clock;
 use crate::measure::{Design, Meter};
 use crate::random::scramble;
 use crate::workers::{Monitor, each_index};
-use crate::{Buffer, Options, Random, Report, Shaper, Source, TimeScales};
+use crate::{Options, Random, Report, TimeScales};
 use queue_core::{Answer, Error, Limits, Result};
 use std::fmt::{self, Write};
 use std::ops::Range;
 
-/// The operations, as [`Limits`] counts them, in an event and in a random step.
-pub(super) const EVENT_OPERATIONS: f64 = 40.0;
-const STEP_OPERATIONS: f64 = 16.0;
-/// The memory of one generator of arrivals, and of what one part leaves in a report.
-const GENERATOR_BYTES: f64 = 320.0;
-const READING_BYTES: f64 = 1024.0;
 /// A run to a precision first tries this many samples.
 const FIRST_TRY: u64 = 1 << 20;
 
@@ -67,8 +63,7 @@ impl<'a> Experiment<'a> {
         check_loads(network)?;
         let mut scales = TimeScales::new();
         network.parts.iter().for_each(|part| part.declare(&mut scales));
-        let sources = || network.parts.iter().filter_map(|part| part.downcast::<Source>());
-        let recorded: f64 = sources().map(|source| source.demand().recorded).sum();
+        let recorded: f64 = sources(network).map(|source| source.demand().recorded).sum();
         let length = match recorded {
             0.0 => Some(options.checked_samples()?.div_ceil(options.checked_replications()?)),
             _ => None,
@@ -82,22 +77,12 @@ impl<'a> Experiment<'a> {
             per_source: options.per_source,
         };
         let each = design.warm_up as f64 + length.map_or(recorded, |length| length as f64);
-        if each >= (1u64 << 63) as f64 {
-            return Err(Error::parameter("the arrivals in a replication", "below 2^63", each));
+        if each >= MOST_CELLS as f64 {
+            return Err(Error::parameter("the arrivals in a replication", "below 2^47", each));
         }
         let (replications, shortcut) = (count as f64, Shortcut::find(network));
-        let buffers = network.parts.iter().filter_map(|part| part.downcast::<Buffer>());
-        let steps = sources().map(|source| source.demand().steps).fold(1.0, f64::max)
-            + buffers.map(Buffer::steps).fold(0.0, f64::max);
-        let events = if shortcut.is_some() { 0.0 } else { 2.0 * EVENT_OPERATIONS };
-        let generators: f64 = sources().map(|source| source.demand().generators).sum();
-        Limits::current().check(
-            "this simulation",
-            generators * GENERATOR_BYTES
-                + replications * (network.parts.len() + 1) as f64 * READING_BYTES,
-            replications
-                * (each * (steps * STEP_OPERATIONS + events) + generators * GENERATOR_BYTES),
-        )?;
+        let (bytes, operations) = cost(network, &design, each, shortcut.is_some(), replications);
+        Limits::current().check("this simulation", bytes, operations)?;
         let monitor = Monitor::new(options, (each * replications) as u64);
         Ok(Self {
             network,
@@ -108,6 +93,14 @@ impl<'a> Experiment<'a> {
             options,
             shortcut,
         })
+    }
+
+    /// Whether only the measures can tell when a cell leaves `part`: no part or observer hears of it,
+    /// and sources without end keep the clock going.
+    pub(super) fn is_dead_end(&self, part: usize) -> bool {
+        let Network { outputs, observer, .. } = self.network;
+        (outputs[part].is_empty() && observer.is_none() && self.design.length.is_some())
+            && sources(self.network).next().is_some()
     }
 
     pub(super) fn meter(&self) -> Meter {
@@ -178,37 +171,6 @@ impl<'a> Experiment<'a> {
 
 fn warm_up(options: &Options, length: Option<u64>) -> u64 {
     options.warm_up.unwrap_or(length.map_or(0, |length| length / 10))
-}
-
-/// The parts that hold any number of cells, each with the cells per second that it can pass.
-fn unbounded(network: &Network) -> impl Iterator<Item = (usize, f64)> + '_ {
-    network.parts.iter().enumerate().filter_map(|(number, part)| {
-        let rate = (part.downcast().and_then(Buffer::unbounded_rate))
-            .or_else(|| part.downcast().and_then(Shaper::unbounded_rate));
-        Some((number, rate?))
-    })
-}
-
-/// Refuses a queue without a bound that its own sources already fill.
-fn check_loads(network: &Network) -> Result<()> {
-    for (queue, rate) in unbounded(network) {
-        let feeders = (network.parts.iter().zip(&network.outputs))
-            .filter(|(_, outputs)| outputs.first() == Some(&Some(queue)));
-        let offered: f64 = feeders.filter_map(|(part, _)| part.downcast::<Source>()?.rate()).sum();
-        if offered >= rate * (1.0 - 4.0 * f64::EPSILON) {
-            return Err(Error::Unstable { load: offered / rate });
-        }
-    }
-    Ok(())
-}
-
-/// Refuses a queue without a bound that grew steadily in every replication.
-fn check_growth(network: &Network, report: Report) -> Result<Report> {
-    let growth = unbounded(network).find_map(|(queue, _)| report.at(PartId(queue)).growth(4.0));
-    match growth {
-        Some(growth) => Err(Error::Unstable { load: 1.0 / (1.0 - growth.value).max(f64::EPSILON) }),
-        None => Ok(report),
-    }
 }
 
 /// A hash of the parts and the wiring that is the same on every machine.

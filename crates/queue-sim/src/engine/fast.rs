@@ -101,8 +101,8 @@ impl Feed {
             for _ in 0..arrivals {
                 self.now = self.next.min(Ticks::NEVER);
                 let (class, source) = self.generator.origin();
-                gate.offer(self.now, (self.first_class + class, source), meter)?;
                 self.next = self.now + self.generator.next(self.clock, &mut self.random)?;
+                gate.offer(self.now, (self.first_class + class, source), meter)?;
             }
         }
         if self.now >= Ticks::NEVER { Err(out_of_time()) } else { Ok(()) }

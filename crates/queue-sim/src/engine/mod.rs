@@ -6,6 +6,7 @@ mod context;
 mod event_loop;
 mod experiment;
 mod fast;
+mod feasibility;
 mod network;
 mod observer;
 mod part;

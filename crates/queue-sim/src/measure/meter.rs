@@ -14,6 +14,8 @@ pub(crate) struct Meter {
     /// Empty while every cell has been of class 0, for which `all` then stands.
     classes: Vec<Counter>,
     sources: Vec<Counter>,
+    /// 1 once cells are counted by class or by source, and 0 before.
+    split: u16,
     per_source: bool,
     loss_only: bool,
     /// The time spent at each level of occupancy.
@@ -31,6 +33,7 @@ impl Meter {
             all: Counter::default(),
             classes: Vec::new(),
             sources: Vec::new(),
+            split: per_source.into(),
             per_source,
             loss_only,
             stays: Vec::new(),
@@ -42,17 +45,19 @@ impl Meter {
     }
 
     #[inline(always)]
-    fn count(&mut self, origin: (u16, u32), change: impl Fn(&mut Counter)) {
-        if origin.0 != 0 || !self.classes.is_empty() || self.per_source {
-            self.count_apart(origin, &change);
+    fn count(&mut self, origin: (u16, u32), change: impl Fn(&mut Counter) + Copy) {
+        if origin.0 | self.split != 0 {
+            self.count_apart(origin, change);
         }
         change(&mut self.all);
     }
 
+    #[cold]
     #[inline(never)]
-    fn count_apart(&mut self, (class, source): (u16, u32), change: &impl Fn(&mut Counter)) {
+    fn count_apart(&mut self, (class, source): (u16, u32), change: impl Fn(&mut Counter)) {
         if class != 0 && self.classes.is_empty() {
             self.classes.push(self.all.clone());
+            self.split = 1;
         }
         if !self.classes.is_empty() {
             if self.classes.len() <= class.into() {
@@ -85,7 +90,7 @@ impl Meter {
     /// Counts arrivals, from a class and a source, that are not lost on arrival.
     #[inline(always)]
     pub(crate) fn accept(&mut self, origin: (u16, u32), arrivals: u64) {
-        self.count(origin, |counter| counter.offered += arrivals);
+        self.count(origin, move |counter| counter.offered += arrivals);
     }
 
     #[inline(always)]
@@ -106,7 +111,7 @@ impl Meter {
     pub(crate) fn delay(&mut self, origin: (u16, u32), delay: Ticks) {
         if !self.loss_only {
             let delay = delay.to_f64();
-            self.count(origin, |counter| counter.delays.record(delay));
+            self.count(origin, move |counter| counter.delays.record(delay));
         }
     }
 

@@ -92,6 +92,19 @@ impl Buffer {
         Some(start + clock.ticks(self.service.draw(random)))
     }
 
+    /// Does without timers. Nothing may depend on when its cells leave but the measures.
+    pub(crate) fn drop_timers(&mut self) {
+        self.hold.untimed = true;
+    }
+
+    /// Brings a buffer without timers up to the present.
+    #[inline(always)]
+    pub(crate) fn catch_up(&mut self, context: &mut Context) {
+        if self.hold.untimed {
+            self.hold.catch_up(context);
+        }
+    }
+
     /// The token bucket that loses the same arrivals, if there is one.
     pub(crate) fn as_bucket(&self, clock: Clock) -> Option<Bucket> {
         let (law, capacity) = (self.service.law(), self.capacity?);
@@ -103,9 +116,12 @@ impl Buffer {
         self.capacity.is_none().then(|| self.servers as f64 / self.service.law().mean().get())
     }
 
-    /// The work of one service, in random steps.
-    pub(crate) fn steps(&self) -> f64 {
-        self.service.steps()
+    /// The work of one service, in random steps, under this many arrivals a second.
+    pub(crate) fn steps(&self, rate: f64) -> f64 {
+        let law = self.service.law();
+        // A departure that is out of order is moved past a share of the busy servers.
+        let busy = (rate * law.mean().get()).min(self.servers as f64);
+        self.service.steps() + if law.variance() > 0.0 { busy / 64.0 } else { 0.0 }
     }
 }
 
@@ -114,7 +130,9 @@ impl Part for Buffer {
         scales.law(self.service.law());
     }
 
+    #[inline(always)]
     fn receive(&mut self, cell: Cell, context: &mut Context) -> Result<()> {
+        self.catch_up(context);
         let (now, clock) = (context.now(), context.clock);
         match self.departure(&self.hold.line, now, cell.is_tagged(), clock, context.random()) {
             Some(departure) => self.hold.keep(cell, departure, context)?,
@@ -123,6 +141,7 @@ impl Part for Buffer {
         Ok(())
     }
 
+    #[inline(always)]
     fn wake(&mut self, _token: u64, context: &mut Context) -> Result<()> {
         self.hold.release(context);
         Ok(())

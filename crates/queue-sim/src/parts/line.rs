@@ -53,11 +53,19 @@ impl<T> Line<T> {
 }
 
 /// A line that sends each cell to output 0 when its time comes, with one timer for all of them.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 pub(super) struct Hold {
     pub(super) line: Line<Cell>,
     /// The time of the earliest timer set.
-    alarm: Option<Ticks>,
+    alarm: Ticks,
+    /// Whether cells wait for [`Self::catch_up`] and not for a timer.
+    pub(super) untimed: bool,
+}
+
+impl Default for Hold {
+    fn default() -> Self {
+        Self { line: Line::default(), alarm: Ticks::NEVER, untimed: false }
+    }
 }
 
 impl Hold {
@@ -73,17 +81,31 @@ impl Hold {
         context.accept(&cell);
         context.record_delay(&cell, departure - context.now());
         context.record_occupancy(self.line.len());
-        self.set_alarm(departure, context);
+        if !self.untimed {
+            self.set_alarm(departure, context);
+        }
         Ok(())
     }
 
+    /// Sends the cells whose time has come, each as of that time.
+    #[inline(always)]
+    pub(super) fn catch_up(&mut self, context: &mut Context) {
+        let now = context.now;
+        while let Some((departure, cell)) = self.line.take_due(now) {
+            context.now = departure;
+            context.send(0, cell);
+            context.record_occupancy(self.line.len());
+        }
+        context.now = now;
+    }
+
+    /// Answers the timer.
     #[inline(always)]
     pub(super) fn release(&mut self, context: &mut Context) {
-        while let Some((_, cell)) = self.line.take_due(context.now()) {
-            context.send(0, cell);
+        self.catch_up(context);
+        if self.alarm <= context.now {
+            self.alarm = Ticks::NEVER;
         }
-        context.record_occupancy(self.line.len());
-        self.alarm = self.alarm.filter(|&alarm| alarm > context.now());
         if let Some(&(next, _)) = self.line.0.front() {
             self.set_alarm(next, context);
         }
@@ -91,8 +113,8 @@ impl Hold {
 
     #[inline(always)]
     fn set_alarm(&mut self, time: Ticks, context: &mut Context) {
-        if self.alarm.is_none_or(|alarm| time < alarm) {
-            self.alarm = Some(time);
+        if time < self.alarm {
+            self.alarm = time;
             context.wake_at(time, Stage::Departure, 0);
         }
     }

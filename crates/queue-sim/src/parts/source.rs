@@ -1,7 +1,7 @@
 //! The part that makes cells.
 
-use crate::arrivals::{self, Custom, Demand, Generator, Halt};
-use crate::{Context, Part, Random, Stage, Ticks, TimeScales};
+use crate::arrivals::{self, Custom, Demand, Generator, Halt, Schedule};
+use crate::{Cell, Context, Part, Random, Stage, Ticks, TimeScales};
 use queue_core::{Error, Rate, Result, Seconds, Traffic};
 
 /// Makes the cells of any [`Traffic`], or of your own sampler, and sends them to output 0.
@@ -30,7 +30,7 @@ use queue_core::{Error, Rate, Result, Seconds, Traffic};
 #[derive(Debug, Clone)]
 pub struct Source {
     description: Description,
-    generator: Generator,
+    schedule: Schedule,
     demand: Demand,
     first_class: u16,
     first_source: u32,
@@ -73,7 +73,13 @@ impl Source {
     }
 
     fn of(generator: Generator, description: Description) -> Self {
-        Self { description, demand: generator.demand(), generator, first_class: 0, first_source: 0 }
+        Self {
+            description,
+            demand: generator.demand(),
+            schedule: Schedule::new(generator),
+            first_class: 0,
+            first_source: 0,
+        }
     }
 
     /// Gives its cells this class in place of 0. The classes of a superposition count on from it.
@@ -96,7 +102,7 @@ impl Source {
     }
 
     pub(crate) fn generator(&self) -> Generator {
-        self.generator.clone()
+        self.schedule.generator().clone()
     }
 
     pub(crate) fn first_class(&self) -> u16 {
@@ -117,10 +123,21 @@ impl Source {
         }
     }
 
+    /// Makes the cell that is due, unless the traces have ended, and sets the timer for the next.
     #[inline(always)]
-    fn schedule(gap: Result<Ticks, Halt>, context: &mut Context) -> Result<()> {
-        match gap {
-            Ok(gap) => context.wake_after(gap, Stage::Arrival, 0),
+    pub(crate) fn emit(&mut self, context: &mut Context) -> Result<Option<Cell>> {
+        if context.traces_playing == Some(0) {
+            return Ok(None);
+        }
+        let ((class, source), clock) = (self.schedule.origin(), context.clock);
+        Self::set_timer(self.schedule.advance(clock, context.random()), context)?;
+        Ok(Some(context.create(self.first_class + class, self.first_source + source)))
+    }
+
+    #[inline(always)]
+    fn set_timer(next: Result<Ticks, Halt>, context: &mut Context) -> Result<()> {
+        match next {
+            Ok(time) => context.wake_at(time, Stage::Arrival, 0),
             Err(Halt::Ended) => context.traces_playing = context.traces_playing.map(|n| n - 1),
             Err(halt) => return Err(halt.into()),
         }
@@ -143,16 +160,13 @@ impl Part for Source {
             *context.traces_playing.get_or_insert(0) += 1;
         }
         let clock = context.clock;
-        Self::schedule(self.generator.start(clock, context.random()), context)
+        Self::set_timer(self.schedule.start(clock, context.random()), context)
     }
 
     fn wake(&mut self, _token: u64, context: &mut Context) -> Result<()> {
-        if context.traces_playing == Some(0) {
-            return Ok(());
+        if let Some(cell) = self.emit(context)? {
+            context.send(0, cell);
         }
-        let ((class, source), clock) = (self.generator.origin(), context.clock);
-        let cell = context.create(self.first_class + class, self.first_source + source);
-        context.send(0, cell);
-        Self::schedule(self.generator.next(clock, context.random()), context)
+        Ok(())
     }
 }
