@@ -1,7 +1,7 @@
 //! Range checks that several constructors share.
 
 use crate::{Error, Result};
-use queue_numerics::vector::normalise;
+use queue_numerics::vector::{normalise, sum};
 
 /// Rates and times stay within this factor of 1, so that their products and squares are finite.
 pub(crate) const LARGEST: f64 = 1e100;
@@ -36,13 +36,17 @@ pub(crate) fn weights(name: &'static str, weights: &mut [f64]) -> Result<f64> {
         let problem = format!("entry {place} is {:?}; entries are from 0 to 1e100", weights[place]);
         return Err(Error::invalid(name, problem));
     }
-    match normalise(weights) {
+    match sum(weights) {
         0.0 => Err(Error::invalid(name, "no value has a positive probability")),
-        total => Ok(total),
+        // Leaving rounding alone lets a stored law come back unchanged.
+        total if (total - 1.0).abs() < 1e-14 && weights.iter().all(|&weight| weight <= 1.0) => {
+            Ok(total)
+        }
+        _ => Ok(normalise(weights)),
     }
 }
 
-/// Checks that `masses` are a law, and removes the rounding from their sum.
+/// Checks that `masses` are a law, and scales them to sum to 1.
 pub(crate) fn law(name: &'static str, masses: &mut [f64]) -> Result<()> {
     let total = weights(name, masses)?;
     sums_to_one(name, total)

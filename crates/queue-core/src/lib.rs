@@ -22,6 +22,9 @@
 //! assert_eq!(all.mean_rate()?, Rate::per_second(90.0)?);
 //! # Ok::<(), queue_core::Error>(())
 //! ```
+//!
+//! With the feature `serde`, quantities, laws, descriptors and contracts can be stored in a
+//! self-describing format such as JSON or TOML. Reading one checks it as its constructor does.
 
 mod check;
 mod contract;
@@ -32,6 +35,8 @@ mod phase_type;
 mod pmf;
 mod quantity;
 mod result;
+#[cfg(feature = "serde")]
+mod stored;
 mod time_law;
 mod traffic;
 
