@@ -39,6 +39,11 @@ impl Curve {
     pub fn points(&self) -> &[(Capacity, Answer<Probability>)] {
         &self.points
     }
+
+    /// The point with the greatest capacity.
+    pub fn last(&self) -> (Capacity, Answer<Probability>) {
+        self.points[self.points.len() - 1]
+    }
 }
 
 impl Problem {

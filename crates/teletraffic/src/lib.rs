@@ -5,6 +5,8 @@ mod comparison;
 mod curve;
 pub mod fit;
 pub mod limiter;
+#[cfg(feature = "model-file")]
+mod model_file;
 mod problem;
 mod report;
 mod search;
@@ -14,6 +16,12 @@ mod target;
 pub use approach::Approach;
 pub use comparison::{Comparison, ComparisonEntry, Question};
 pub use curve::{Curve, Extent};
+#[cfg(feature = "model-file")]
+pub use model_file::Model;
+/// For the command line only; no promise of compatibility.
+#[cfg(feature = "model-file")]
+#[doc(hidden)]
+pub use model_file::write_whole as __write_whole;
 pub use problem::Problem;
 pub use report::Report;
 pub use target::Target;

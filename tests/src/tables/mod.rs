@@ -71,7 +71,7 @@ pub(crate) fn is_skipped(row: &Row) -> bool {
         || quantity.starts_with("simulated_loss")
         || quantity.starts_with("crossover_load_")
         || quantity.ends_with("_asymptotic")
-        || (quantity == "alpha" && !row.text("leak_over_splash").is_empty())
+        || (quantity == "alpha" && !row.text("J").is_empty())
         // The paper does not give the rates of its constant-rate background.
         || (quantity.starts_with("bucket_limit_") && !row.text("source").contains("poisson"))
         || row.text("model") == "interpolation-of-table-5-simulated"

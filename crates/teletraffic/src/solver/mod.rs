@@ -1,6 +1,7 @@
 //! The engines behind one interface, and the choice among them.
 
 mod approximate;
+mod engines;
 mod exact;
 mod replayed;
 mod simulated;
