@@ -1,0 +1,54 @@
+use crate::output::Output;
+use crate::system::{CapacityOptions, ProblemOptions, Setup};
+use clap::Args;
+use teletraffic::{Approach, Error, Kind, Question, Report, Result};
+
+#[derive(Debug, Args)]
+pub(crate) struct Loss {
+    #[command(flatten)]
+    problem: ProblemOptions,
+    #[command(flatten)]
+    capacity: CapacityOptions,
+}
+
+impl Loss {
+    pub(super) fn run(&self, output: &mut Output) -> Result<()> {
+        let capacity = self
+            .capacity
+            .given()
+            .ok_or_else(|| Error::invalid("arguments", "give --burst or --buffer"))?;
+        let setup = self.problem.load(Some(self.capacity.buffer.is_some()), output)?;
+        let question = Question::Loss(setup.required_rate()?, capacity);
+        super::answer(&self.problem, &setup, &question, output, |report, output| {
+            runs_and_delay(&setup, report, output)
+        })
+    }
+}
+
+/// Adds what the method that gave the loss can also tell, without starting another simulation.
+pub(super) fn runs_and_delay(setup: &Setup, report: &Report, output: &mut Output) -> Result<()> {
+    if report.simulation().is_none() && !matches!(report.loss().kind(), Kind::Exact | Kind::Replay)
+    {
+        return Ok(());
+    }
+    let (exact, rate, capacity) =
+        (setup.problem.clone().with_approach(Approach::Exact), report.rate(), report.capacity());
+    match report
+        .simulation()
+        .map_or_else(|| exact.loss_runs(rate, capacity), |measures| measures.loss_runs())
+    {
+        Ok(runs) => output.loss_runs(&runs)?,
+        Err(Error::NothingLost) => {}
+        Err(reason) => output.note([format!("no runs of losses are shown: {reason}")]),
+    }
+    if setup.queues {
+        match report
+            .simulation()
+            .map_or_else(|| exact.delay(rate, capacity), |measures| measures.delay())
+        {
+            Ok(delay) => output.delay(&delay)?,
+            Err(reason) => output.note([format!("no delay is shown: {reason}")]),
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,81 @@
+use crate::output::Output;
+use crate::system::{CapacityOptions, ProblemOptions};
+use clap::{ArgGroup, Args};
+use teletraffic::{Error, Probability, Question, Result, Seconds, Target};
+
+#[derive(Debug, Args)]
+pub(crate) struct Size {
+    #[command(flatten)]
+    target: TargetOptions,
+    #[command(flatten)]
+    problem: ProblemOptions,
+    #[command(flatten)]
+    capacity: CapacityOptions,
+    /// Find the most copies of the traffic that a given rate and capacity admit
+    #[arg(long, conflicts_with_all = ["trace", "sources"], help_heading = "Target")]
+    most_sources: bool,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Target", group = ArgGroup::new("target").required(true).multiple(true))]
+struct TargetOptions {
+    /// The most that may be lost: 1e-6, 0.01, 1% or 0
+    #[arg(long, value_name = "P", group = "target", allow_hyphen_values = true)]
+    loss: Option<Probability>,
+    /// The limit on a buffer's delay, service included: 50ms, 2s. Alone with --rate, it asks for the
+    /// greatest buffer
+    #[arg(long, value_name = "TIME", group = "target", conflicts_with_all = ["burst"], allow_hyphen_values = true)]
+    delay: Option<Seconds>,
+    /// The share of the accepted arrivals that must keep within --delay
+    #[arg(long, value_name = "P", default_value = "99%", requires = "delay")]
+    delay_quantile: Probability,
+    /// The most arrivals that may be lost in a row
+    #[arg(long, value_name = "N", group = "target")]
+    longest_run: Option<u64>,
+    /// The share of the arrivals that may start a longer run; a model needs more than 0
+    #[arg(long, value_name = "P", default_value = "0", requires = "longest_run")]
+    run_frequency: Probability,
+}
+
+impl TargetOptions {
+    fn target(&self) -> Result<Target> {
+        let delay = self.delay.map(|limit| Target::delay(self.delay_quantile, limit));
+        let run = self.longest_run.map(|length| Target::longest_run(length, self.run_frequency));
+        let all =
+            [self.loss.map(Target::loss), delay, run].into_iter().flatten().reduce(Target::and);
+        all.ok_or_else(|| Error::invalid("arguments", "give --loss, --delay or --longest-run"))
+    }
+
+    fn only_delay(&self) -> bool {
+        self.loss.is_none() && self.longest_run.is_none()
+    }
+}
+
+impl Size {
+    pub(super) fn run(&self, output: &mut Output) -> Result<()> {
+        let (target, capacity) = (self.target.target()?, self.capacity.given());
+        if self.most_sources
+            != (capacity.is_some() && (self.problem.rate.is_some() || self.most_sources))
+        {
+            let problem = "give --rate to find the capacity, --burst or --buffer to find the rate, or both with --most-sources";
+            return Err(Error::invalid("arguments", problem));
+        }
+        let queues =
+            capacity.map(|_| self.capacity.buffer.is_some()).or(self.target.delay.map(|_| true));
+        let setup = self.problem.load(queues, output)?;
+        let question = match capacity {
+            Some(capacity) if self.most_sources => {
+                Question::MostSources(setup.required_rate()?, capacity, target)
+            }
+            Some(capacity) => Question::LeastRate(capacity, target),
+            None if self.target.only_delay() => {
+                Question::GreatestCapacity(setup.required_rate()?, target)
+            }
+            None => Question::LeastCapacity(setup.required_rate()?, target),
+        };
+        let detailed = self.target.delay.is_some() || self.target.longest_run.is_some();
+        super::answer(&self.problem, &setup, &question, output, |report, output| {
+            if detailed { super::loss::runs_and_delay(&setup, report, output) } else { Ok(()) }
+        })
+    }
+}

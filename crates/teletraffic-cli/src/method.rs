@@ -1,0 +1,75 @@
+//! The options that say how to answer.
+
+use clap::Args;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::ops::ControlFlow;
+use teletraffic::sim::Options;
+use teletraffic::{Approach, Problem, Result};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Choice {
+    One(Approach),
+    All,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Method")]
+pub(crate) struct MethodOptions {
+    /// auto, exact, simulate, rare, or all to compare them; or a formula: decay-bound, two-moment,
+    /// heuristic, finite-diffusion, infinite-diffusion, equivalent-capacity, gaussian
+    #[arg(long, default_value = "auto", value_parser = choice)]
+    method: Choice,
+    /// The arrivals to simulate
+    #[arg(long, value_name = "N", default_value = "1e7", value_parser = count, allow_negative_numbers = true)]
+    samples: u64,
+    /// The seed of a simulation, which fixes its result
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    seed: u64,
+    /// The threads of a simulation [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+}
+
+impl MethodOptions {
+    pub(crate) fn compares(&self) -> bool {
+        self.method == Choice::All
+    }
+
+    pub(crate) fn is_automatic(&self) -> bool {
+        self.method == Choice::One(Approach::Auto)
+    }
+
+    pub(crate) fn apply(&self, problem: Problem) -> Problem {
+        // It draws only on a terminal, only once a simulation reports, and clears itself when dropped.
+        let style = ProgressStyle::with_template("simulating {wide_bar} {percent}%");
+        let bar = style
+            .into_iter()
+            .fold(ProgressBar::no_length(), ProgressBar::with_style)
+            .with_finish(ProgressFinish::AndClear);
+        let options = Options::new()
+            .with_samples(self.samples)
+            .with_seed(self.seed)
+            .with_threads(self.threads.unwrap_or(0));
+        let problem = problem.with_simulation(options.with_progress(move |progress| {
+            bar.set_length(progress.total());
+            bar.set_position(progress.done());
+            ControlFlow::Continue(())
+        }));
+        match self.method {
+            Choice::One(approach) => problem.with_approach(approach),
+            Choice::All => problem,
+        }
+    }
+}
+
+fn choice(text: &str) -> Result<Choice> {
+    if text.eq_ignore_ascii_case("all") { Ok(Choice::All) } else { text.parse().map(Choice::One) }
+}
+
+/// Reads `10000000` or `1e7`.
+fn count(text: &str) -> Result<u64, &'static str> {
+    let whole = |number: &f64| number.fract() == 0.0 && (0.0..1e19).contains(number);
+    let number =
+        text.parse().ok().or_else(|| text.parse().ok().filter(whole).map(|number| number as u64));
+    number.filter(|&number| number > 0).ok_or("give a whole number from 1, such as 1000000 or 1e6")
+}
