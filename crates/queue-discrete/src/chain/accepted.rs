@@ -13,9 +13,9 @@ use queue_numerics::vector::{add_scaled, dispatch, dot, sum};
 #[derive(Debug)]
 pub(crate) struct Accepted {
     /// The law of the level that an accepted arrival finds.
-    pub(crate) law: Vec<f64>,
+    law: Vec<f64>,
     /// The mean number of rejections between two accepted arrivals.
-    pub(crate) rejections: f64,
+    rejections: f64,
 }
 
 impl Accepted {
@@ -72,7 +72,11 @@ impl Accepted {
         Ok(Self { rejections: dot(&law, &rejections), law })
     }
 
-    pub(crate) fn loss(&self) -> f64 {
+    pub(crate) fn law(self) -> Result<Pmf> {
+        Pmf::from_weights(0, self.law)
+    }
+
+    pub(super) fn loss(&self) -> f64 {
         self.rejections / (1.0 + self.rejections)
     }
 }

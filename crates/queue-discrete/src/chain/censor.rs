@@ -4,10 +4,10 @@ use queue_numerics::vector::{add_scaled, dispatch, sum};
 
 /// The columns of a row that come before the states: the arrivals offered and rejected on the way
 /// to the next state, and the probability of staying for ever where nothing is rejected.
-pub(super) const OFFERED: usize = 0;
-pub(super) const REJECTED: usize = 1;
+pub(crate) const OFFERED: usize = 0;
+pub(crate) const REJECTED: usize = 1;
 pub(super) const TRAPPED: usize = 2;
-pub(super) const HEAD: usize = 3;
+pub(crate) const HEAD: usize = 3;
 
 /// Whether a state that is left with probability `pivot` after every `offered` arrivals is as good
 /// as never left. Counts then stay finite.
@@ -18,7 +18,7 @@ pub(super) fn is_closed(pivot: f64, offered: f64) -> bool {
 
 /// A chain whose rows count the arrivals of each step.
 #[derive(Debug)]
-pub(super) struct CountingChain {
+pub(crate) struct CountingChain {
     width: usize,
     /// The law of the first state, then a row for each state.
     entries: Vec<f64>,
@@ -26,7 +26,7 @@ pub(super) struct CountingChain {
 
 impl CountingChain {
     /// A chain with no transitions yet, which starts in its first states with the law `start`.
-    pub(super) fn new(states: usize, start: &[f64]) -> Self {
+    pub(crate) fn new(states: usize, start: &[f64]) -> Self {
         let width = HEAD + states;
         let mut entries = vec![0.0; (states + 1) * width];
         entries[HEAD..][..start.len()].copy_from_slice(start);
@@ -34,7 +34,7 @@ impl CountingChain {
     }
 
     #[inline(always)]
-    pub(super) fn row_mut(&mut self, state: usize) -> &mut [f64] {
+    pub(crate) fn row_mut(&mut self, state: usize) -> &mut [f64] {
         &mut self.entries[(state + 1) * self.width..][..self.width]
     }
 
@@ -42,7 +42,7 @@ impl CountingChain {
     ///
     /// States are eliminated from the last. One that cannot be left is all that remains of a closed
     /// class, and its counts are those of a cycle.
-    pub(super) fn loss(mut self) -> f64 {
+    pub(crate) fn loss(mut self) -> f64 {
         let width = self.width;
         let mut classes: Vec<(usize, f64)> = Vec::new();
         dispatch(

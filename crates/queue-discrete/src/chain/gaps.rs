@@ -1,7 +1,9 @@
 //! The law of the drain between two jumps, jointly with the phase of the source.
 
 use super::{Chain, support};
-use queue_core::{Error, Limits, Pmf, Result, SlottedMap, SlottedPeriodic, SlottedSource};
+use queue_core::{
+    Error, Limits, Pmf, Probability, Result, SlottedMap, SlottedPeriodic, SlottedSource,
+};
 use queue_numerics::dense::{Absorbing, row_times};
 use queue_numerics::vector::{add_scaled, normalise};
 
@@ -9,6 +11,24 @@ use queue_numerics::vector::{add_scaled, normalise};
 /// the level down either way, so the loss changes by about this fraction of itself for each step on
 /// the way to a rejection.
 const RARE: f64 = 1e-30;
+
+impl Chain {
+    /// A gap, in levels, that outlasts any jump with room to spare.
+    fn long_gap(&self) -> u64 {
+        (2.0 * self.reach().rise) as u64
+    }
+
+    /// The value to which all longer gaps of `law` may be shortened.
+    fn rare_gap(&self, law: &Pmf) -> Result<i64> {
+        let long = self.slots_for(self.long_gap()).get().min(law.last() as u64);
+        Ok(law.tail_quantile(Probability::new(RARE)?).max(long as i64))
+    }
+
+    /// A shorter law with the same effect on the levels near the tolerance.
+    pub(crate) fn without_rare_gaps(&self, law: &Pmf) -> Result<Pmf> {
+        Ok(law.lump_above(self.rare_gap(law)?))
+    }
+}
 
 /// For each phase, the joint law of the levels drained and the next phase.
 #[derive(Debug, Clone)]
@@ -27,11 +47,8 @@ pub(super) struct Gaps {
 impl Gaps {
     /// The gaps of `chain`, where every gap of `horizon` levels or more empties the bucket.
     pub(super) fn new(chain: &Chain, horizon: u64) -> Result<Self> {
-        let rise = chain.reach().rise as u64;
         let independent = |law: &Pmf| {
-            let rare = law.tail_quantile(queue_core::Probability::new(RARE)?) as u64;
-            let longest = chain.levels_in(rare).max(rise);
-            let longest = longest.min(chain.levels_in(law.last() as u64)).min(horizon);
+            let longest = chain.levels_in(chain.rare_gap(law)? as u64).min(horizon);
             let moves = support(law).map(|(gap, mass)| (0, chain.levels_in(gap), 0, mass));
             Self::from_moves(vec![1.0], longest, moves)
         };
@@ -40,7 +57,7 @@ impl Gaps {
             SlottedSource::OnOff(source) => independent(source.off()),
             SlottedSource::Batches(_) => independent(&Pmf::constant(1)?),
             SlottedSource::Periodic(source) => Self::periodic(chain, source, horizon),
-            SlottedSource::Map(source) => Self::modulated(chain, source, rise, horizon),
+            SlottedSource::Map(source) => Self::modulated(chain, source, horizon),
             _ => Err(Error::unsupported("this source has no exact policer model", "simulate it")),
         }
     }
@@ -79,7 +96,7 @@ impl Gaps {
     }
 
     /// A gap of `k` slots has the matrix `D0^(k-1) D1`.
-    fn modulated(chain: &Chain, source: &SlottedMap, rise: u64, horizon: u64) -> Result<Self> {
+    fn modulated(chain: &Chain, source: &SlottedMap, horizon: u64) -> Result<Self> {
         let (phases, silent) = (source.phases(), source.d0().as_slice());
         let after_silence = |block: &[f64]| -> Vec<f64> {
             silent.chunks_exact(phases).flat_map(|row| row_times(row, block)).collect()
@@ -96,7 +113,7 @@ impl Gaps {
         loop {
             let rare = tail.iter().zip(&any_gap).all(|(tail, all)| *tail <= RARE * all);
             let gap = chain.levels_in(slots);
-            if gap >= horizon || (rare && gap >= rise) {
+            if gap >= horizon || (rare && gap >= chain.long_gap()) {
                 break;
             }
             admit(phases as f64, gap as f64, (200 + 4 * phases.pow(3)) as f64 * slots as f64)?;

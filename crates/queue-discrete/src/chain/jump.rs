@@ -148,6 +148,6 @@ impl Chain {
 }
 
 /// The values of a law on 0, 1, 2 and so on that have mass, each with its mass.
-pub(crate) fn support(law: &Pmf) -> impl Iterator<Item = (u64, f64)> + '_ {
+pub(super) fn support(law: &Pmf) -> impl Iterator<Item = (u64, f64)> + '_ {
     law.iter().filter(|&(_, mass)| mass > 0.0).map(|(value, mass)| (value as u64, mass))
 }

@@ -8,15 +8,17 @@ mod drift;
 mod exits;
 mod gaps;
 mod jump;
+mod ladder;
 mod search;
 mod sweep;
 mod whole;
 
 pub(crate) use accepted::Accepted;
-pub(crate) use jump::support;
+pub(crate) use censor::{CountingChain, HEAD, OFFERED, REJECTED};
 
 use crate::CostRule;
 use gaps::Gaps;
+use jump::support;
 use num_integer::Integer;
 use queue_core::{Kind, Limits, Method, Pmf, Probability, Rational, Result, Slots, SlottedSource};
 use sweep::Sweep;
@@ -47,9 +49,7 @@ impl Chain {
     ) -> Self {
         let slots = increment.numerator();
         let divisor = match &source {
-            SlottedSource::Renewal(source) => {
-                support(source.gaps()).fold(slots, |common, (gap, _)| common.gcd(&gap))
-            }
+            SlottedSource::Renewal(source) => common_divisor(source.gaps(), slots),
             _ => 1,
         };
         let per_slot = increment.denominator();
@@ -94,6 +94,11 @@ impl Chain {
     }
 }
 
+/// The greatest common divisor of `number` and the values of `law`.
+pub(crate) fn common_divisor(law: &Pmf, number: u64) -> u64 {
+    support(law).fold(number, |common, (value, _)| common.gcd(&value))
+}
+
 /// Gives the losses at rising tolerances, by whichever elimination costs least.
 #[derive(Debug)]
 struct Solver<'a> {
@@ -115,8 +120,9 @@ impl<'a> Solver<'a> {
     fn plan(chain: &Chain, last: u64, count: f64) -> Result<(Gaps, bool)> {
         let reach = chain.reach();
         let gaps = Gaps::new(chain, last.saturating_add(reach.overshoot as u64))?;
+        let renewal = chain.renewal_gaps().map(|law| chain.without_rare_gaps(law)).transpose()?;
         let one_by_one = |last: f64, count: f64| {
-            let (bytes, operations) = match chain.renewal_gaps() {
+            let (bytes, operations) = match &renewal {
                 Some(law) => Accepted::cost(chain, law, last),
                 None => whole::cost(reach, &gaps, last),
             };
@@ -152,7 +158,9 @@ impl<'a> Solver<'a> {
             (Some(sweep), _) if tolerance as f64 >= self.chain.reach().margin => {
                 sweep.loss(self.chain, &self.gaps.start, tolerance as usize)
             }
-            (_, Some(gaps)) => Accepted::new(self.chain, gaps, tolerance)?.loss(),
+            (_, Some(gaps)) => {
+                Accepted::new(self.chain, &self.chain.without_rare_gaps(gaps)?, tolerance)?.loss()
+            }
             _ => whole::loss(self.chain, &self.gaps, tolerance as usize),
         };
         // Subnormal numbers have lost their digits.

@@ -1,5 +1,8 @@
 //! The steady state of a GCRA policer under slotted traffic.
 
+mod output;
+
+use crate::Bucket;
 use crate::chain::{Chain, ELIMINATION};
 use queue_core::{
     Answer, Capacity, Error, Load, Pmf, Probability, Rational, Result, Slots, SlottedSource,
@@ -64,7 +67,7 @@ impl Gcra {
                 "find the tolerance that loses nothing with `JitterMargin`, or simulate",
             ));
         }
-        let increment = crate::positive_increment(increment.into())?;
+        let increment = positive_increment(increment.into())?;
         Ok(Self { chain: Chain::new(source, increment, Pmf::constant(1)?, CostRule::Overdraft) })
     }
 
@@ -193,7 +196,7 @@ impl Gcra {
         let Chain { source, costs, rule, .. } = &self.chain;
         let mut pairs = Vec::new();
         for increment in increments {
-            let increment = crate::positive_increment(increment.into())?;
+            let increment = positive_increment(increment.into())?;
             let chain = Chain::new(source.clone(), increment, costs.clone(), *rule);
             match (Self { chain }).least_tolerance(target) {
                 Ok(tolerance) => pairs.push((increment, tolerance.into_value())),
@@ -204,10 +207,18 @@ impl Gcra {
         Ok(exact(pairs))
     }
 
+    pub(crate) fn chain(&self) -> &Chain {
+        &self.chain
+    }
+
     /// The levels in `count` increments.
     fn increments(&self, count: u64) -> u64 {
         count.saturating_mul(self.chain.increment)
     }
+}
+
+fn positive_increment(increment: Rational) -> Result<Rational> {
+    Bucket::new(increment, 0.into()).map(|bucket| bucket.increment())
 }
 
 /// Labels a figure that comes from the chain.
