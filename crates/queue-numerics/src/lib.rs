@@ -9,5 +9,7 @@ pub mod dense;
 pub mod graph;
 pub mod gth;
 pub mod laws;
+mod panel;
+pub mod product;
 pub mod roots;
 pub mod vector;
