@@ -25,7 +25,10 @@ fn reading(criterion: &mut Criterion) {
         format!(r#"{{"timestamp": {}, "client": "192.0.2.{client}"}}"#, epoch(second, micro))
     });
     let log = file("", |second, _, client| {
-        format!(r#"192.0.2.{client} - - [31/Jan/2024:{} +0000] "GET / HTTP/1.1" 200 5"#, clock(second))
+        format!(
+            r#"192.0.2.{client} - - [31/Jan/2024:{} +0000] "GET / HTTP/1.1" 200 5"#,
+            clock(second)
+        )
     });
     let cases = [
         ("csv", Reader::new(), &dated),

@@ -4,21 +4,26 @@
 //! then weighed from the bottom. Nothing is subtracted, and diagonals are never read, so the blocks
 //! may hold probabilities or rates. Time and memory are linear in the number of levels.
 
-use crate::block::{Block, Sojourn};
+use crate::block::{Block, Narrow, Sojourn, product_cost};
+use crate::scaling::{bring_near_one, shift};
 use queue_core::{Error, Limits, Result};
 use queue_numerics::graph::mark_reachable;
 use queue_numerics::gth;
-use queue_numerics::vector::{scale, sum};
+use queue_numerics::vector::sum;
 use std::borrow::Borrow;
 use std::collections::VecDeque;
 
 /// Admits [`stationary`] on this many levels, of at most this many phases.
 pub(crate) fn check_cost(levels: f64, phases: f64, reach: f64) -> Result<()> {
-    let bytes = levels * (16.0 * phases * phases + 16.0 * phases + 200.0);
-    // Products run several times faster than the plain loops by which the limit is set.
-    let per_block = 0.25 * phases.powi(3) + 6.0 * phases * phases + 400.0;
-    let operations = levels * (reach.min(levels) + 2.0) * per_block;
-    Limits::current().check("a chain of this many levels and phases", bytes, operations)
+    check_narrow_cost(levels, phases, reach, phases)
+}
+
+/// The same for a chain that enters the level below in at most `landings` of its phases.
+pub(crate) fn check_narrow_cost(levels: f64, phases: f64, reach: f64, landings: f64) -> Result<()> {
+    let bytes = levels * (8.0 * phases * (phases + landings) + 100.0 * phases + 700.0);
+    let per_block = product_cost(phases, phases, landings) + 3.0 * phases * phases;
+    let per_level = (reach.min(levels) + 2.0) * per_block + product_cost(phases, phases, phases);
+    Limits::current().check("a chain of this many levels and phases", bytes, levels * per_level)
 }
 
 /// The stationary probability of each phase of each of `levels` levels, which sum to 1.
@@ -38,9 +43,12 @@ pub(crate) fn stationary<B: Borrow<Block>>(
 ) -> Result<Vec<Vec<f64>>> {
     check_cost(levels as f64, 1.0, reach as f64)?;
     let widest = (0..levels).map(&phases).max().unwrap_or(0);
-    check_cost(levels as f64, widest as f64, reach as f64)?;
+    let admit = |landings: usize| {
+        check_narrow_cost(levels as f64, widest as f64, reach as f64, landings as f64)
+    };
+    admit(1)?;
     let chain = Chain { top: levels - 1, reach: reach.min(levels), phases, block };
-    let (lowest, descents) = chain.censor();
+    let (lowest, descents) = chain.censor(admit)?;
     chain.weigh(lowest, &descents)
 }
 
@@ -56,7 +64,7 @@ struct Descent {
     /// The time spent in the level until then.
     sojourn: Sojourn,
     /// The phase in which the level below is entered.
-    passage: Block,
+    passage: Narrow,
 }
 
 impl<B: Borrow<Block>, P: Fn(usize) -> usize, F: Fn(usize, usize) -> Option<B>> Chain<P, F> {
@@ -65,20 +73,19 @@ impl<B: Borrow<Block>, P: Fn(usize) -> usize, F: Fn(usize, usize) -> Option<B>> 
     }
 
     /// The law within the lowest recurrent level, and the descents above it, from the top down.
-    fn censor(&self) -> (Vec<f64>, Vec<Descent>) {
+    fn censor(&self, admit: impl Fn(usize) -> Result<()>) -> Result<(Vec<f64>, Vec<Descent>)> {
         let mut descents = Vec::with_capacity(self.top);
         loop {
             let level = self.top - descents.len();
             let returns = self.returns(level, &descents);
             let down = level.checked_sub(1).and_then(|below| (self.block)(level, below));
-            let down = down.map_or_else(
-                || Block::zeros(returns.rows(), (self.phases)(level.saturating_sub(1))),
-                |down| down.borrow().clone(),
-            );
-            match Sojourn::new(&returns, &down.row_sums()) {
-                Ok(sojourn) => descents.push(Descent { passage: sojourn.times(down), sojourn }),
+            let down = down.map(|down| Narrow::of(down.borrow()));
+            let down = down.unwrap_or_else(|| Narrow::of(&Block::zeros(returns.rows(), 1)));
+            admit(down.packed.columns())?;
+            match Sojourn::new(&returns, &down.packed.row_sums()) {
+                Ok(sojourn) => descents.push(Descent { passage: down.after(&sojourn), sojourn }),
                 // Level 0 has no exit, so the loop ends there at the latest.
-                Err(recurrent) => return (law_of_class(&returns, recurrent), descents),
+                Err(recurrent) => return Ok((law_of_class(&returns, recurrent), descents)),
             }
         }
     }
@@ -90,9 +97,8 @@ impl<B: Borrow<Block>, P: Fn(usize) -> usize, F: Fn(usize, usize) -> Option<B>> 
         for to in (level..=self.highest_from(level)).rev() {
             let mut landed = (self.block)(level, to).map(|direct| direct.borrow().clone());
             if let Some(above) = &carried {
-                landed
-                    .get_or_insert_with(|| Block::zeros(size, (self.phases)(to)))
-                    .add_product(above, &descents[self.top - to - 1].passage);
+                let landed = landed.get_or_insert_with(|| Block::zeros(size, (self.phases)(to)));
+                descents[self.top - to - 1].passage.add_after(above, landed);
             }
             carried = landed;
         }
@@ -168,24 +174,6 @@ fn time_spent(sojourn: &Sojourn, mut entering: Vec<f64>) -> Result<(Vec<f64>, i6
     }
     exponent += bring_near_one(&mut weights);
     Ok((weights, exponent))
-}
-
-/// Divides `weights` by a power of 2 near their sum, and returns its exponent.
-fn bring_near_one(weights: &mut [f64]) -> i64 {
-    let total = sum(weights);
-    let exponent = if total > 0.0 { total.log2().floor().min(1024.0) as i64 } else { 0 };
-    shift(weights, -exponent);
-    exponent
-}
-
-/// Multiplies `weights` by 2 to the `exponent`, which need not itself be a float.
-fn shift(weights: &mut [f64], exponent: i64) {
-    let mut left = exponent.clamp(-3000, 3000);
-    while left != 0 {
-        let step = left.clamp(-1000, 1000);
-        scale(weights, f64::from_bits(((1023 + step) as u64) << 52));
-        left -= step;
-    }
 }
 
 #[cfg(test)]

@@ -1,22 +1,78 @@
 //! Dense rectangular blocks: their products, and solves that subtract nothing.
 
-use nalgebra::{DMatrixView, DMatrixViewMut};
-use queue_core::{Matrix, Result};
-use queue_numerics::dense::Absorbing;
-use queue_numerics::vector::{add_scaled, dot, scale, sum};
-use queue_numerics::{graph, gth};
-use std::ops::{Index, IndexMut};
+mod narrow;
+mod sojourn;
 
-/// The weights of the moves from one set of phases to another, stored by rows.
+pub(crate) use narrow::Narrow;
+pub(crate) use sojourn::Sojourn;
+
+use nalgebra::{DMatrixView, DMatrixViewMut};
+use queue_core::{Error, Matrix, Result};
+use queue_numerics::vector::{add_scaled, dispatch, dot, scale, sum};
+use queue_numerics::{graph, gth, product};
+use std::ops::{Index, IndexMut, Range};
+
+/// The sizes of a right factor, in entries, at which the tiled product is faster than nalgebra's.
+/// Smaller ones do not fill a vector; larger ones leave the cache, and gain from being packed.
+const TILED: Range<usize> = 26..110_000;
+
+/// What a product of this shape counts for against the limit on operations, which is set by plain
+/// loops: products run about ten times as fast, but each call has its overhead.
+pub(crate) fn product_cost(rows: f64, depth: f64, columns: f64) -> f64 {
+    0.2 * rows * depth * columns + rows * (depth + columns) + 300.0
+}
+
+/// The probabilities, or rates, of the moves from the phases of one level to those of another.
 ///
-/// It has at least one row and one column. Shapes that do not fit are a bug, and panic.
+/// Unlike a [`Matrix`], which converts into it, a block need not be square: levels may differ in
+/// their numbers of phases.
+///
+/// ```
+/// let block = queue_matrix::Block::from_rows([[0.2, 0.0, 0.1], [0.0, 0.4, 0.3]])?;
+/// assert_eq!((block.rows(), block.columns(), block[(1, 2)]), (2, 3, 0.3));
+/// # Ok::<(), queue_core::Error>(())
+/// ```
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Block {
+pub struct Block {
     rows: usize,
     columns: usize,
     entries: Vec<f64>,
 }
 
+impl Block {
+    /// The block with these rows. Its entries are checked by the chain that takes it.
+    ///
+    /// # Errors
+    /// If there is no entry, or the rows differ in length.
+    pub fn from_rows(rows: impl IntoIterator<Item: AsRef<[f64]>>) -> Result<Self> {
+        let (mut entries, mut columns) = (Vec::new(), None);
+        for (place, row) in rows.into_iter().enumerate() {
+            let length = row.as_ref().len();
+            let first = *columns.get_or_insert(length);
+            if length != first {
+                let problem = format!("row {place} has {length} entries, but row 0 has {first}");
+                return Err(Error::invalid("block", problem));
+            }
+            entries.extend_from_slice(row.as_ref());
+        }
+        match columns {
+            None | Some(0) => Err(Error::invalid("block", "it needs a row and a column at least")),
+            Some(columns) => Ok(Self::from_row_major(entries.len() / columns, columns, entries)),
+        }
+    }
+
+    /// The number of phases that the moves start from.
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// The number of phases that the moves lead to.
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+}
+
+// Within the crate, shapes that do not fit are a bug, and panic.
 impl Block {
     pub(crate) fn from_row_major(rows: usize, columns: usize, entries: Vec<f64>) -> Self {
         assert!(rows > 0 && columns > 0 && entries.len() == rows * columns);
@@ -46,14 +102,6 @@ impl Block {
     /// The public form of a square block.
     pub(crate) fn into_matrix(self) -> Result<Matrix> {
         Matrix::from_row_major(self.rows, self.entries)
-    }
-
-    pub(crate) fn rows(&self) -> usize {
-        self.rows
-    }
-
-    pub(crate) fn columns(&self) -> usize {
-        self.columns
     }
 
     pub(crate) fn as_slice(&self) -> &[f64] {
@@ -100,6 +148,11 @@ impl Block {
 
     /// Adds the product `left * right`.
     pub(crate) fn add_product(&mut self, left: &Self, right: &Self) {
+        assert_eq!((self.rows, self.columns, left.columns), (left.rows, right.columns, right.rows));
+        if TILED.contains(&right.entries.len()) {
+            let total = &mut self.entries;
+            return product::add_product(total, &left.entries, &right.entries, self.columns);
+        }
         // Read by columns, each block is its own transpose, so the factors change places.
         let [left, right] = [left, right]
             .map(|block| DMatrixView::from_slice(&block.entries, block.columns, block.rows));
@@ -131,11 +184,50 @@ impl Block {
     /// Adds the row vector `weights * self` to `total`.
     pub(crate) fn carry_into(&self, weights: &[f64], total: &mut [f64]) {
         assert_eq!((weights.len(), total.len()), (self.rows, self.columns));
-        for (&weight, row) in weights.iter().zip(self.entries.chunks_exact(self.columns)) {
-            if weight != 0.0 {
-                add_scaled(total, weight, row);
-            }
+        dispatch(
+            #[inline(always)]
+            || {
+                for (&weight, row) in weights.iter().zip(self.entries.chunks_exact(self.columns)) {
+                    if weight != 0.0 {
+                        add_scaled(total, weight, row);
+                    }
+                }
+            },
+        );
+    }
+
+    /// The sum of `blocks`, of which there is at least one.
+    pub(crate) fn total(blocks: &[Self]) -> Self {
+        let mut total = blocks[0].clone();
+        blocks[1..].iter().for_each(|block| total.add_scaled(1.0, block));
+        total
+    }
+
+    /// Entry `i` is the sum of `blocks[i..]`.
+    pub(crate) fn tails(blocks: &[Self]) -> Vec<Self> {
+        let mut tails = blocks.to_vec();
+        for i in (1..tails.len()).rev() {
+            let (nearer, farther) = tails.split_at_mut(i);
+            nearer[i - 1].add_scaled(1.0, &farther[0]);
         }
+        tails
+    }
+
+    /// Copies `part` into this block, with its top left corner at `(row, column)`.
+    pub(crate) fn place(&mut self, row: usize, column: usize, part: &Self) {
+        for (i, entries) in part.entries.chunks_exact(part.columns).enumerate() {
+            self.row_mut(row + i)[column..][..part.columns].copy_from_slice(entries);
+        }
+    }
+
+    /// A copy of these rows and columns.
+    pub(crate) fn part(
+        &self,
+        rows: impl IntoIterator<Item = usize>,
+        columns: Range<usize>,
+    ) -> Self {
+        let rows: Vec<_> = rows.into_iter().map(|row| &self.row(row)[columns.clone()]).collect();
+        Self::from_row_major(rows.len(), columns.len(), rows.concat())
     }
 
     /// The stationary law of the chain with these off-diagonal weights.
@@ -154,6 +246,19 @@ impl From<&Matrix> for Block {
     }
 }
 
+impl From<Matrix> for Block {
+    fn from(matrix: Matrix) -> Self {
+        Self::from(&matrix)
+    }
+}
+
+impl From<&Block> for Block {
+    fn from(block: &Block) -> Self {
+        block.clone()
+    }
+}
+
+/// The entry at `(row, column)`. Like a slice, it panics outside the block.
 impl Index<(usize, usize)> for Block {
     type Output = f64;
 
@@ -162,42 +267,9 @@ impl Index<(usize, usize)> for Block {
     }
 }
 
+/// Like a slice, it panics outside the block.
 impl IndexMut<(usize, usize)> for Block {
     fn index_mut(&mut self, (row, column): (usize, usize)) -> &mut f64 {
         &mut self.row_mut(row)[column]
-    }
-}
-
-/// The time spent in each of a set of phases before leaving it: `(I - P)^-1` for a substochastic
-/// `P`, or `(-Q)^-1` for a subgenerator `Q`, kept in factors.
-#[derive(Debug, Clone)]
-pub(crate) struct Sojourn(Absorbing);
-
-impl Sojourn {
-    /// The sojourn among phases with the off-diagonal weights `moves` and the exit weights `exits`.
-    ///
-    /// # Errors
-    /// A recurrent phase, from which no exit can be reached.
-    pub(crate) fn new(moves: &Block, exits: &[f64]) -> Result<Self, usize> {
-        assert_eq!((moves.rows, moves.columns), (exits.len(), exits.len()));
-        Absorbing::new(&moves.entries, exits).map(Self)
-    }
-
-    /// The product `(I - P)^-1 right`.
-    pub(crate) fn times(&self, mut right: Block) -> Block {
-        self.0.solve(&mut right.entries, right.columns);
-        right
-    }
-
-    /// The column vector `(I - P)^-1 column`.
-    pub(crate) fn times_column(&self, mut column: Vec<f64>) -> Vec<f64> {
-        self.0.solve(&mut column, 1);
-        column
-    }
-
-    /// The row vector `entering (I - P)^-1`: the time spent in each phase.
-    pub(crate) fn carry(&self, mut entering: Vec<f64>) -> Vec<f64> {
-        self.0.solve_left(&mut entering);
-        entering
     }
 }

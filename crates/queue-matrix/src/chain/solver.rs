@@ -1,0 +1,123 @@
+//! The options of the iterations, and what they return.
+
+use super::Time;
+use super::passage::Passage;
+use crate::block::Block;
+use queue_core::{Answer, Matrix, Result};
+
+/// What an iteration must achieve before it stops.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
+#[non_exhaustive]
+pub enum Accuracy {
+    /// Every entry, however small, has a small relative error. Nothing is subtracted, and the
+    /// answers are [`Kind::Exact`](queue_core::Kind::Exact).
+    #[default]
+    Entrywise,
+    /// The equation holds to rounding, but entries below about 1e-15 may have no correct digit, so
+    /// the answers are [`Kind::Approximation`](queue_core::Kind::Approximation).
+    ///
+    /// This is the shifted form. The linear iteration starts from the rank-one matrix that carries
+    /// the eigenvalue 1 of `G`, works on the remainder alone, and is extrapolated if it is slow.
+    Residual,
+}
+
+/// Which iteration finds `G` or `R`. The costs are for `n` blocks of `m` phases.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
+#[non_exhaustive]
+pub enum Convergence {
+    /// Starts with the linear iteration, and changes to the quadratic one as soon as the progress
+    /// made shows that to be cheaper.
+    #[default]
+    Automatic,
+    /// `G <- (I - A_1 - A_2 G - A_3 G^2 - ...)^-1 A_0`, at about `2 n m^3` operations a step. It
+    /// takes tens of steps if the phases mix quickly, at any load, and thousands if they do not.
+    Linear,
+    /// Doubles the height of a strip of levels at each step, for about `2 (n m)^3` operations. It
+    /// takes about `log2(40 / (1 - decay))` steps, where `decay` is that of the stationary tail.
+    Quadratic,
+}
+
+/// How the matrix equation of an infinite chain is solved.
+///
+/// ```
+/// use queue_matrix::{Accuracy, Block, Qbd, Solver, Time};
+///
+/// let rate = |rate| Block::from_rows([[rate]]);
+/// let queue = Qbd::new(Time::Continuous, rate(2.0)?, rate(-3.0)?, rate(1.0)?)?;
+/// let quick = Solver::default().with_accuracy(Accuracy::Residual);
+/// assert!(queue.with_solver(quick).r()?.residual() < 1e-15);
+/// # Ok::<(), queue_core::Error>(())
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Solver {
+    pub(super) accuracy: Accuracy,
+    pub(super) convergence: Convergence,
+    pub(super) max_iterations: u64,
+}
+
+/// Entrywise accuracy, the iteration chosen automatically, and a million steps at most.
+impl Default for Solver {
+    fn default() -> Self {
+        let (accuracy, convergence) = Default::default();
+        Self { accuracy, convergence, max_iterations: 1_000_000 }
+    }
+}
+
+impl Solver {
+    /// This solver with another stopping rule.
+    #[must_use]
+    pub fn with_accuracy(self, accuracy: Accuracy) -> Self {
+        Self { accuracy, ..self }
+    }
+
+    /// This solver with another iteration.
+    #[must_use]
+    pub fn with_convergence(self, convergence: Convergence) -> Self {
+        Self { convergence, ..self }
+    }
+
+    /// This solver with another cap on its steps. The [`Limits`](queue_core::Limits) cap them too.
+    #[must_use]
+    pub fn with_max_iterations(self, max_iterations: u64) -> Self {
+        Self { max_iterations, ..self }
+    }
+}
+
+/// The matrix `G` or `R` of a chain, with the evidence that it solves its equation.
+#[derive(Debug, Clone, PartialEq)]
+pub struct MatrixSolution {
+    matrix: Matrix,
+    residual: f64,
+    iterations: u64,
+}
+
+impl MatrixSolution {
+    pub(super) fn new(matrix: Block, residual: f64, passage: &Passage) -> Result<Answer<Self>> {
+        let matrix = matrix.into_matrix().map_err(|_| super::out_of_range())?;
+        Ok(Answer::new(Self { matrix, residual, iterations: passage.iterations }, passage.method))
+    }
+
+    /// The matrix.
+    pub fn matrix(&self) -> &Matrix {
+        &self.matrix
+    }
+
+    /// The largest absolute row sum of the difference between the two sides of the equation. In
+    /// continuous time it is divided by the highest rate of leaving a state.
+    pub fn residual(&self) -> f64 {
+        self.residual
+    }
+
+    /// The steps taken, linear and quadratic together.
+    pub fn iterations(&self) -> u64 {
+        self.iterations
+    }
+}
+
+/// The residual of `solution`, at which the polynomial of the `blocks` takes this `value`.
+pub(super) fn residual(time: Time, blocks: &[Block], solution: &Block, mut value: Block) -> f64 {
+    value.add_scaled(-time.row_total(), solution);
+    value.as_mut_slice().iter_mut().for_each(|entry| *entry = entry.abs());
+    let rates = (0..solution.rows()).map(|phase| -blocks[1][(phase, phase)]);
+    value.row_sums().into_iter().fold(0.0, f64::max) / rates.fold(time.row_total(), f64::max)
+}

@@ -1,0 +1,257 @@
+//! The output queue of a switch whose bursts each go to one outlet.
+
+use crate::block::Block;
+use crate::chain::{self, Mg1Type, SteadyState, Time};
+use crate::levels;
+use queue_core::{Answer, Capacity, Error, Kind, Load, Method, Pmf, Probability, Result};
+use queue_numerics::roots::gallop;
+use queue_numerics::vector::{dot, sum};
+
+const METHOD: Method = Method::new("block-elimination", Kind::Exact);
+
+/// One output queue of an `N` by `N` slotted switch with bursty inlets and correlated routing.
+///
+/// Each inlet is on, with a cell in every slot, or off, for geometric periods of means `K / (1 - p)`
+/// and `K / p` slots, where `p` is the load and `K` the burstiness. All the cells of a burst go to one
+/// outlet, chosen evenly. The queue sends one cell in a slot, before that slot's arrivals.
+///
+/// The model is that of Bruneel and Wittevrongel, *Analytic performance study of ATM switching
+/// elements with on/off sources and correlated routing*, who bound and approximate what is exact
+/// here. The phase counts the inlets that send to this outlet and those that send elsewhere, so there
+/// are `(N + 1)(N + 2) / 2` phases. Each place of a finite buffer takes about `N^6 / 2` operations.
+///
+/// ```
+/// use queue_core::{Capacity, Load};
+/// use queue_matrix::CorrelatedSwitch;
+///
+/// let switch = CorrelatedSwitch::new(4, Load::new(0.2)?, 1.0)?;
+/// assert!((switch.loss(Capacity::new(8)?)?.get() / 1.216008e-7 - 1.0).abs() < 1e-6);
+/// assert!((switch.unbounded()?.tail().coefficient() - 0.368831).abs() < 1e-6);
+/// # Ok::<(), queue_core::Error>(())
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct CorrelatedSwitch {
+    inlets: usize,
+    load: f64,
+    burstiness: f64,
+}
+
+impl CorrelatedSwitch {
+    /// A switch with this many `inlets`, and as many outlets, each at this `load`. A `burstiness` of 1
+    /// makes the slots of an inlet independent, and more makes its periods that much longer.
+    ///
+    /// # Errors
+    /// If there are not from 2 to 65,535 inlets, the load is not from 1e-100 to below 1, or the
+    /// burstiness is above 1e100 or so low that a period would be shorter than a slot.
+    pub fn new(inlets: u64, load: Load, burstiness: f64) -> Result<Self> {
+        let load = load.get();
+        if !(2..=0xFFFF).contains(&inlets) {
+            return Err(Error::parameter("inlets", "from 2 to 65535", inlets as f64));
+        }
+        if !(1e-100..1.0).contains(&load) {
+            return Err(Error::parameter("the load of an inlet", "from 1e-100 to below 1", load));
+        }
+        // At 1/2 the inlets would alternate in step for ever, with no single steady state.
+        let least = (load.max(1.0 - load) - f64::EPSILON).max(0.5f64.next_up());
+        if !(least..=1e100).contains(&burstiness) {
+            let expected = "at least the load and 1 - load, above 0.5, and at most 1e100";
+            return Err(Error::parameter("burstiness", expected, burstiness));
+        }
+        Ok(Self { inlets: inlets as usize, load, burstiness })
+    }
+
+    /// The fraction of cells lost with this `capacity`, which counts the cell that is sent next.
+    ///
+    /// # Errors
+    /// If the work is past the [`Limits`](queue_core::Limits).
+    pub fn loss(&self, capacity: Capacity) -> Result<Answer<Probability>> {
+        let (law, blocks) = self.bounded(capacity)?;
+        let batches: Vec<_> = blocks.iter().map(Block::row_sums).collect();
+        let mut lost = 0.0;
+        for (contents, phases) in law.iter().enumerate() {
+            let room = law.len() - 1 - contents.saturating_sub(1);
+            for (excess, batch) in batches.iter().skip(room).enumerate() {
+                lost += excess as f64 / self.load * dot(phases, batch);
+            }
+        }
+        Ok(Answer::new(Probability::from_computed(lost)?, METHOD))
+    }
+
+    /// The law of the cells held at the end of a slot.
+    ///
+    /// # Errors
+    /// As [`loss`](Self::loss).
+    pub fn occupancy(&self, capacity: Capacity) -> Result<Answer<Pmf>> {
+        let masses: Vec<_> = self.bounded(capacity)?.0.iter().map(|phases| sum(phases)).collect();
+        Ok(Answer::new(Pmf::from_weights(0, masses)?, METHOD))
+    }
+
+    /// The law of the slots from an accepted cell's arrival until it has been sent; the least is 1.
+    ///
+    /// # Errors
+    /// As [`loss`](Self::loss).
+    pub fn delay(&self, capacity: Capacity) -> Result<Answer<Pmf>> {
+        // A cell takes place n as often as the queue falls from n.
+        Ok(Answer::new(self.occupancy(capacity)?.given(|cells| cells > 0)?, METHOD))
+    }
+
+    /// The least capacity that loses at most `target`.
+    ///
+    /// # Errors
+    /// [`Error::Unreachable`] for a target of 0, or as [`loss`](Self::loss).
+    pub fn least_capacity(&self, target: Probability) -> Result<Answer<Capacity>> {
+        let unreachable = || Error::unreachable_loss(target.get(), self.load);
+        // Two inlets whose bursts are single cells send two in two slots at most.
+        let is_bounded = self.inlets == 2 && self.burstiness <= 1.0 - self.load;
+        if target == Probability::ZERO && !is_bounded {
+            return Err(unreachable());
+        }
+        let meets = |places| Ok::<_, Error>(*self.loss(Capacity::new(places)?)? <= target);
+        let places = gallop(1, u64::MAX, meets)?.ok_or_else(unreachable)?;
+        Ok(Answer::new(Capacity::new(places)?, METHOD))
+    }
+
+    /// The steady state with an infinite buffer, whose level is the cells held at the end of a slot.
+    /// Its [`mean`](SteadyState::mean) and [`tail`](SteadyState::tail) are the exact values of the
+    /// paper's bounds.
+    ///
+    /// # Errors
+    /// As [`Mg1Type::steady_state`].
+    pub fn unbounded(&self) -> Result<Answer<SteadyState>> {
+        let inlets = self.inlets as f64;
+        chain::check_cost(inlets + 1.0, self.phases() as f64, inlets + 1.0)?;
+        let blocks = self.blocks();
+        Mg1Type::new(Time::Discrete, &blocks)?.with_boundary(&blocks, &blocks[0])?.steady_state()
+    }
+
+    /// The stationary law by contents and phase, and the blocks.
+    fn bounded(&self, capacity: Capacity) -> Result<(Vec<Vec<f64>>, Vec<Block>)> {
+        let (inlets, phases) = (self.inlets as f64, self.phases());
+        // The blocks and their tails take the room of as many more levels.
+        let levels = capacity.get() as f64 + 2.0 * inlets + 3.0;
+        levels::check_narrow_cost(levels, phases as f64, inlets, inlets + 1.0)?;
+        let (blocks, full) = (self.blocks(), capacity.get() as usize);
+        let tails = Block::tails(&blocks);
+        let block = |from: usize, to: usize| {
+            let arrivals = to - from.saturating_sub(1);
+            if to == full { tails.get(arrivals) } else { blocks.get(arrivals) }
+        };
+        Ok((levels::stationary(full + 1, self.inlets, |_| phases, block)?, blocks))
+    }
+
+    fn phases(&self) -> usize {
+        (self.inlets + 1) * (self.inlets + 2) / 2
+    }
+
+    /// Block `i` holds the changes of phase with which `i` cells arrive.
+    fn blocks(&self) -> Vec<Block> {
+        let Self { inlets, load, burstiness } = *self;
+        let (ends, starts) = ((1.0 - load) / burstiness, load / burstiness);
+        let goes_on = (burstiness - 1.0 + load).max(0.0) / burstiness;
+        let stays_off = (burstiness - load).max(0.0) / burstiness;
+        let starts_here = starts / inlets as f64;
+        // The chances that an inlet is next off, sending here, or sending elsewhere.
+        let from_here = [ends, goes_on, 0.0];
+        let from_elsewhere = [ends, 0.0, goes_on];
+        let from_off = [stays_off, starts_here, starts_here * (inlets - 1) as f64];
+        let phases: Vec<_> = (0..=inlets)
+            .flat_map(|here| (0..=inlets - here).map(move |elsewhere| (here, elsewhere)))
+            .collect();
+        let mut blocks = vec![Block::zeros(phases.len(), phases.len()); inlets + 1];
+        for (from, &(here, elsewhere)) in phases.iter().enumerate() {
+            let mut next = Block::zeros(inlets + 1, inlets + 1);
+            next[(0, 0)] = 1.0;
+            let off = inlets - here - elsewhere;
+            for (chances, count) in
+                [(from_here, here), (from_elsewhere, elsewhere), (from_off, off)]
+            {
+                (0..count).for_each(|_| add_inlet(&mut next, chances));
+            }
+            for (to, &phase) in phases.iter().enumerate() {
+                blocks[phase.0][(from, to)] = next[phase];
+            }
+        }
+        blocks
+    }
+}
+
+/// Adds an inlet to the joint `law` of those that send here and those that send elsewhere.
+fn add_inlet(law: &mut Block, [off, here, elsewhere]: [f64; 3]) {
+    for i in (0..law.rows()).rev() {
+        for j in (0..law.rows() - i).rev() {
+            let one_fewer_here = i.checked_sub(1).map_or(0.0, |i| law[(i, j)]);
+            let one_fewer_elsewhere = j.checked_sub(1).map_or(0.0, |j| law[(i, j)]);
+            law[(i, j)] =
+                off * law[(i, j)] + here * one_fewer_here + elsewhere * one_fewer_elsewhere;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{assert_close, hostile};
+    use proptest::prelude::*;
+
+    fn switch(inlets: u64, load: f64, burstiness: f64) -> CorrelatedSwitch {
+        CorrelatedSwitch::new(inlets, Load::new(load).unwrap(), burstiness).unwrap()
+    }
+
+    fn places(places: u64) -> Capacity {
+        Capacity::new(places).unwrap()
+    }
+
+    #[test]
+    fn a_long_buffer_follows_the_infinite_tail_far_out() {
+        let switch = switch(3, 0.3, 2.0);
+        let (finite, infinite) =
+            (switch.occupancy(places(900)).unwrap(), switch.unbounded().unwrap());
+        let tail = infinite.tail();
+        assert!(finite.probability(800) < 1e-150);
+        assert_close(finite.probability(800), tail.coefficient() * tail.decay().powi(800), 1e-10);
+        assert_close(finite.probability(800), sum(&infinite.level(800).unwrap()), 1e-10);
+        assert_close(finite.mean(), infinite.mean(), 1e-12);
+    }
+
+    #[test]
+    fn the_least_capacity_is_the_first_to_meet_the_target() {
+        let (bursty, target) = (switch(4, 0.6, 2.0), Probability::new(1e-9).unwrap());
+        let least = bursty.least_capacity(target).unwrap().get();
+        assert!(*bursty.loss(places(least)).unwrap() <= target);
+        assert!(*bursty.loss(places(least - 1)).unwrap() > target);
+        assert!(matches!(bursty.least_capacity(Probability::ZERO), Err(Error::Unreachable { .. })));
+        assert_eq!(switch(2, 0.25, 0.75).least_capacity(Probability::ZERO).unwrap().get(), 2);
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig::with_cases(64))]
+
+        #[test]
+        fn what_is_not_lost_is_sent_and_obeys_littles_law(
+            inlets in 2..6u64, load in 0.05..0.98f64, burstiness in 1.0..30.0f64, size in 1..40u64,
+        ) {
+            let (switch, size) = (switch(inlets, load, burstiness), places(size));
+            let carried = load * (1.0 - switch.loss(size).unwrap().get());
+            let held = switch.occupancy(size).unwrap();
+            assert_close(held.exceeds(0), carried, 1e-11);
+            assert_close(held.mean(), carried * switch.delay(size).unwrap().mean(), 1e-11);
+            assert_close(sum(&switch.unbounded().unwrap().level(0).unwrap()), 1.0 - load, 1e-10);
+        }
+
+        #[test]
+        fn hostile_numbers_give_an_answer_or_an_error(
+            inlets in prop::sample::select(vec![0, 2, 3, 60_000, u64::MAX]),
+            load in hostile(),
+            burstiness in hostile(),
+            size in prop::sample::select(vec![1, 7, u64::MAX]),
+        ) {
+            let made = Load::new(load).and_then(|load| CorrelatedSwitch::new(inlets, load, burstiness));
+            if let Ok(switch) = made {
+                prop_assert!(switch.loss(places(size)).is_ok() == (inlets < 9 && size < 9));
+                if let Ok(steady) = switch.unbounded() {
+                    prop_assert!(steady.mean() >= 0.0 && steady.tail().decay() <= 1.0);
+                }
+            }
+        }
+    }
+}
