@@ -1,7 +1,7 @@
 //! The structured Markov solvers, and the two models that are stated on them.
 
 use criterion::{Criterion, criterion_group, criterion_main};
-use queue_core::{Capacity, Load};
+use queue_core::{Capacity, Load, Probability};
 use queue_matrix::{
     Accuracy, Block, CorrelatedSwitch, Mg1Type, Routing, Solver, Tandem, TandemTraffic, Time,
 };
@@ -44,14 +44,15 @@ fn first_passages(criterion: &mut Criterion) {
 }
 
 fn models(criterion: &mut Criterion) {
-    let [connection, joining, crossing, load] = [0.1, 0.3, 0.4, 0.8].map(|x| Load::new(x).unwrap());
+    let [connection, joining, crossing] =
+        [0.1, 0.3, 0.4].map(|load| Probability::new(load).unwrap());
     let capacity = Capacity::new(40).unwrap();
     let traffic = TandemTraffic::new(connection, joining, crossing).unwrap();
     let tandem = Tandem::new(traffic, Routing::Markov, capacity).unwrap();
     criterion.bench_function("tandem/40 places", |bencher| {
         bencher.iter(|| tandem.solve().unwrap().second_queue().unwrap());
     });
-    let switch = CorrelatedSwitch::new(16, load, 2.0).unwrap();
+    let switch = CorrelatedSwitch::new(16, Load::new(0.8).unwrap(), 2.0).unwrap();
     criterion.bench_function("switch/16 inlets, 40 places", |bencher| {
         bencher.iter(|| switch.loss(capacity).unwrap());
     });

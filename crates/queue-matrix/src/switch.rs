@@ -15,8 +15,7 @@ const METHOD: Method = Method::new("block-elimination", Kind::Exact);
 /// and `K / p` slots, where `p` is the load and `K` the burstiness. All the cells of a burst go to one
 /// outlet, chosen evenly. The queue sends one cell in a slot, before that slot's arrivals.
 ///
-/// The model is that of Bruneel and Wittevrongel, *Analytic performance study of ATM switching
-/// elements with on/off sources and correlated routing*, who bound and approximate what is exact
+/// The model is that of Bruneel and Wittevrongel (1993), who bound and approximate what is exact
 /// here. The phase counts the inlets that send to this outlet and those that send elsewhere, so there
 /// are `(N + 1)(N + 2) / 2` phases. Each place of a finite buffer takes about `N^6 / 2` operations.
 ///

@@ -2,14 +2,13 @@
 
 use crate::row::{Outcome, Row, Value};
 use teletraffic::matrix::{Routing, SecondQueue, Tandem, TandemTraffic};
-use teletraffic::{Answer, Load, Slots};
+use teletraffic::{Answer, Slots};
 
 /// The columns that make a model, and then the one that picks its cells.
 const COLUMNS: [&str; 7] = ["vc", "join", "cross", "max_batch", "N2", "routing", "w1"];
 
 pub(super) fn recompute(row: &Row) -> Outcome {
-    let load = |column| -> Outcome<Load> { Ok(Load::new(row.get(column)?)?) };
-    let traffic = TandemTraffic::new(load("vc")?, load("join")?, load("cross")?)?
+    let traffic = TandemTraffic::new(row.get("vc")?, row.get("join")?, row.get("cross")?)?
         .with_inlets(row.get("max_batch")?)?;
     let met = || row.solved(&COLUMNS, || second_queue(row, traffic));
     Ok(Value::Real(match (row.quantity(), row.index("p_found_ge_")) {

@@ -26,10 +26,11 @@ use queue_core::{Answer, Capacity, Result};
 /// a second.
 ///
 /// ```
-/// use queue_core::{Capacity, Load, Slots};
+/// use queue_core::{Capacity, Probability, Slots};
 /// use queue_matrix::{Routing, Tandem, TandemTraffic};
 ///
-/// let traffic = TandemTraffic::new(Load::new(0.1)?, Load::new(0.3)?, Load::new(0.4)?)?;
+/// let [connection, joining, crossing] = [0.1, 0.3, 0.4].map(Probability::new);
+/// let traffic = TandemTraffic::new(connection?, joining?, crossing?)?;
 /// let solution = Tandem::new(traffic, Routing::Markov, Capacity::new(40)?)?.solve()?;
 /// let loss = solution.second_queue()?.loss().get();
 /// assert!((loss / 2.686e-10 - 1.0).abs() < 1e-3);

@@ -1,10 +1,14 @@
 use super::*;
 use crate::testing::{assert_close, hostile};
 use proptest::prelude::*;
-use queue_core::{Error, Limits, Load, Slots};
+use queue_core::{Error, Limits, Probability, Slots};
 
 fn traffic([connection, joining, crossing]: [f64; 3]) -> Result<TandemTraffic> {
-    TandemTraffic::new(Load::new(connection)?, Load::new(joining)?, Load::new(crossing)?)
+    TandemTraffic::new(
+        Probability::new(connection)?,
+        Probability::new(joining)?,
+        Probability::new(crossing)?,
+    )
 }
 
 fn solved(loads: [f64; 3], routing: Routing, places: u64) -> Result<Answer<TandemSolution>> {
@@ -20,7 +24,7 @@ fn a_tiny_loss_has_no_false_floor() {
 
 #[test]
 fn a_wait_too_rare_for_a_float_can_still_be_given() {
-    let solution = solved([0.1, 0.1, 0.2], Routing::Markov, 5).unwrap();
+    let solution = solved([0.1, 0.2, 0.2], Routing::Markov, 5).unwrap();
     let loss = |wait| solution.second_queue_given(Slots::new(wait)).unwrap().loss().get();
     assert!(solution.first_wait().unwrap().last() < 2000);
     assert_close(loss(2000), loss(200), 1e-10);

@@ -2,7 +2,7 @@
 
 use crate::block::Block;
 use crate::chain::{self, BusyPeriod, Mg1Type, Time};
-use queue_core::{Answer, Error, Kind, Load, Method, Pmf, Probability, Result};
+use queue_core::{Answer, Error, Kind, Method, Pmf, Probability, Result};
 use queue_core::{Limits, Slots, SlottedOnOff};
 use queue_numerics::vector::{dot, normalise, sum};
 
@@ -27,10 +27,11 @@ pub enum Routing {
 /// first, and as many fresh ones enter the second, so that both queues have the same load.
 ///
 /// ```
-/// use queue_core::Load;
+/// use queue_core::Probability;
 /// use queue_matrix::TandemTraffic;
 ///
-/// let traffic = TandemTraffic::new(Load::new(0.1)?, Load::new(0.3)?, Load::new(0.4)?)?;
+/// let [connection, joining, crossing] = [0.1, 0.3, 0.4].map(Probability::new);
+/// let traffic = TandemTraffic::new(connection?, joining?, crossing?)?;
 /// let departures = traffic.departures()?;
 /// let (on, off) = (departures.on().mean(), departures.off().mean());
 /// assert!((on / (on + off) - 0.8).abs() < 1e-12);
@@ -45,12 +46,17 @@ pub struct TandemTraffic {
 }
 
 impl TandemTraffic {
-    /// Traffic of these loads, in cells per slot. The interference comes from 7 inlets.
+    /// Traffic of these loads, each the share of a link's slots that it fills. The interference comes
+    /// from 7 inlets.
     ///
     /// # Errors
     /// If the load of the `connection` is not from 1e-100 to 1/2, or the three add up to 1 or more.
-    pub fn new(connection: Load, joining: Load, crossing: Load) -> Result<Self> {
-        let [connection, joining, crossing] = [connection, joining, crossing].map(Load::get);
+    pub fn new(
+        connection: Probability,
+        joining: Probability,
+        crossing: Probability,
+    ) -> Result<Self> {
+        let [connection, joining, crossing] = [connection, joining, crossing].map(Probability::get);
         if !(1e-100..=0.5).contains(&connection) {
             let name = "the load of the connection";
             return Err(Error::parameter(name, "from 1e-100 to 0.5", connection));
