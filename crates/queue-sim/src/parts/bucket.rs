@@ -7,8 +7,8 @@ use queue_core::{Capacity, Contract, Rate};
 /// GCRA(`interval`, `tolerance`) by virtual scheduling.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Bucket {
-    interval: u128,
-    tolerance: u128,
+    pub(crate) interval: u128,
+    pub(crate) tolerance: u128,
     /// The theoretical arrival time of the next cell.
     due: u128,
 }

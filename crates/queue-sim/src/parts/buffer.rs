@@ -24,10 +24,10 @@ use queue_core::{Capacity, Error, Result, TimeForm, TimeLaw};
 /// ```
 #[derive(Debug, Clone)]
 pub struct Buffer {
-    capacity: Option<Capacity>,
+    pub(crate) capacity: Option<Capacity>,
     tagged_capacity: Option<Capacity>,
-    servers: u64,
-    service: Sampler,
+    pub(crate) servers: u64,
+    pub(crate) service: Sampler,
     hold: Hold,
 }
 
