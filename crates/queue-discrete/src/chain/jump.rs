@@ -38,7 +38,7 @@ impl Chain {
                 let spacing = self.levels_in(spacing.min(longest)) as f64;
                 let lead = (cells - 1.0) * (increment - spacing).max(0.0);
                 let (fall, margin) = if increment >= spacing {
-                    (spacing, lead.max(spacing))
+                    (spacing + increment, lead.max(spacing))
                 } else {
                     // The bucket may run dry within the phase.
                     (self.levels_in(longest) as f64, f64::INFINITY)
