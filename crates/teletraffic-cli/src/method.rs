@@ -4,7 +4,7 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::ops::ControlFlow;
 use teletraffic::sim::Options;
-use teletraffic::{Approach, Problem, Result};
+use teletraffic::{Approach, Error, Problem, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Choice {
@@ -35,8 +35,12 @@ impl MethodOptions {
         self.method == Choice::All
     }
 
-    pub(crate) fn is_automatic(&self) -> bool {
-        self.method == Choice::One(Approach::Auto)
+    /// Refuses `--method all` beside `what`, which has a single method.
+    pub(crate) fn check_single(&self, what: &str) -> Result<()> {
+        if self.compares() {
+            return Err(Error::invalid("arguments", format!("--method all does not go with {what}")));
+        }
+        Ok(())
     }
 
     pub(crate) fn apply(&self, problem: Problem) -> Problem {

@@ -33,6 +33,10 @@ pub(crate) struct TrafficOptions {
 }
 
 impl TrafficOptions {
+    pub(crate) fn file(&self) -> Option<&Path> {
+        self.trace.as_deref().or(self.model.as_deref())
+    }
+
     /// The traffic, and the service law if a model file has one.
     pub(crate) fn load(&self, output: &mut Output) -> Result<(Traffic, Option<TimeLaw>)> {
         let (mut traffic, service) = match (&self.trace, &self.model, &self.arrivals) {

@@ -10,7 +10,7 @@ use teletraffic::{Capacity, Error, Problem, Rate, Result, Seconds, TimeLaw, Traf
 #[derive(Debug, Args)]
 pub(crate) struct ProblemOptions {
     #[command(flatten)]
-    traffic: TrafficOptions,
+    pub(crate) traffic: TrafficOptions,
     /// The refill rate, or the rate of each server: 10, 10/s, 600/min, 10/13s
     #[arg(long, value_name = "R", allow_hyphen_values = true, help_heading = "System")]
     pub(crate) rate: Option<Rate>,

@@ -4,7 +4,8 @@ use crate::system::ProblemOptions;
 use clap::Args;
 use serde_json::json;
 use std::path::PathBuf;
-use teletraffic::{Answer, Capacity, Error, Extent, Probability, Result};
+use teletraffic::{Answer, Capacity, Kind, Extent, Probability, Problem, Result, Trace, Traffic};
+use teletraffic::fit::Fitter;
 
 #[derive(Debug, Args)]
 pub(crate) struct Curve {
@@ -23,12 +24,8 @@ pub(crate) struct Curve {
 
 impl Curve {
     pub(super) fn run(&self, output: &mut Output) -> Result<()> {
-        if self.problem.method.compares() {
-            return Err(Error::invalid(
-                "arguments",
-                "a curve has one method; --method all goes with loss and size",
-            ));
-        }
+        self.problem.method.check_single("curve")?;
+        super::check_apart(self.plot.as_deref(), self.problem.traffic.file())?;
         let setup = self.problem.load(None, output)?;
         let rate = setup.required_rate()?;
         let sized =
@@ -44,7 +41,7 @@ impl Curve {
         let (capacity, loss) =
             sized.as_ref().map_or(curve.last(), |sized| (sized.capacity(), sized.loss()));
         output.setting_fields(rate, capacity, &loss);
-        if let teletraffic::Traffic::Trace(trace) = &setup.traffic {
+        if let Traffic::Trace(trace) = &setup.traffic {
             output.field("arrivals", trace.arrivals());
             output.field("lost", (loss.get() * trace.arrivals() as f64).round() as u64);
         }
@@ -52,10 +49,14 @@ impl Curve {
         write_points(curve.points(), output);
 
         let Some(path) = &self.plot else { return Ok(()) };
+        let mut series = vec![Series::new(label(&loss), &curve)];
+        if let (Traffic::Trace(trace), Kind::Replay) = (&setup.traffic, loss.kind()) {
+            series.extend(fitted(trace, &curve, output));
+        }
         let plot = Plot {
             title: format!("Loss at a rate of {rate}"),
             capacity_name: if setup.queues { "buffer places" } else { "burst" },
-            series: vec![Series::new(label(&loss), &curve)],
+            series,
             target: self.loss.map(|target| (target.get(), capacity.get())),
         };
         teletraffic::__write_whole(path, &plot.to_svg()?)
@@ -79,4 +80,17 @@ fn write_points(points: &[(Capacity, Answer<Probability>)], output: &mut Output)
         entries.push(entry);
     }
     output.field("points", entries);
+}
+
+/// The curve of the best model of `trace`. The replay is still worth drawing if there is none.
+fn fitted(trace: &Trace, replayed: &teletraffic::Curve, output: &mut Output) -> Option<Series> {
+    if trace.costs().is_some() || trace.keys().is_some() {
+        output.note(["the plot has no fitted model, as models have no costs or keys"]);
+        return None;
+    }
+    let series = Fitter::new().fit(trace).and_then(|report| {
+        let curve = Problem::policer(report.best().traffic()).curve(replayed.rate(), Extent::UpTo(replayed.last().0))?;
+        Ok(Series::new(format!("{} fit", report.best().family()), &curve))
+    });
+    series.inspect_err(|reason| output.note([format!("the plot has no fitted model: {reason}")])).ok()
 }

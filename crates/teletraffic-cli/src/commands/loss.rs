@@ -1,6 +1,7 @@
 use crate::output::Output;
 use crate::system::{CapacityOptions, ProblemOptions, Setup};
 use clap::Args;
+use teletraffic::limiter::{Limiter, Setting};
 use teletraffic::{Approach, Error, Kind, Question, Report, Result};
 
 #[derive(Debug, Args)]
@@ -9,15 +10,26 @@ pub(crate) struct Loss {
     problem: ProblemOptions,
     #[command(flatten)]
     capacity: CapacityOptions,
+    /// A deployed setting in place of --rate and --burst: nginx's "rate=10r/s burst=5", governor's
+    /// "per_second(10).allow_burst(5)" or redis-cell's "CL.THROTTLE key 4 10 1"
+    #[arg(long, value_name = "TEXT", help_heading = "System", conflicts_with_all = ["rate", "burst", "buffer", "service", "servers"])]
+    setting: Option<Setting>,
+    /// Judge --rate and --burst as this limiter would round them: governor, nginx, redis-cell, go,
+    /// envoy or tc
+    #[arg(long = "for", value_name = "LIMITER", help_heading = "System", conflicts_with_all = ["setting", "buffer", "service", "servers"])]
+    limiter: Option<Limiter>,
 }
 
 impl Loss {
     pub(super) fn run(&self, output: &mut Output) -> Result<()> {
-        let capacity = self
-            .capacity
-            .given()
-            .ok_or_else(|| Error::invalid("arguments", "give --burst or --buffer"))?;
+        let capacity = self.capacity.given().or(self.setting.as_ref().map(Setting::capacity));
+        let capacity = capacity.ok_or_else(|| Error::invalid("arguments", "give --burst, --buffer or --setting"))?;
         let setup = self.problem.load(Some(self.capacity.buffer.is_some()), output)?;
+        let rounded = self.limiter.map(|limiter| limiter.setting(setup.required_rate()?, capacity)).transpose()?;
+        if let Some(setting) = self.setting.as_ref().or(rounded.as_ref()) {
+            self.problem.method.check_single("a limiter's setting")?;
+            return output.evaluation(&setting.evaluate(&setup.problem)?);
+        }
         let question = Question::Loss(setup.required_rate()?, capacity);
         super::answer(&self.problem, &setup, &question, output, |report, output| {
             runs_and_delay(&setup, report, output)

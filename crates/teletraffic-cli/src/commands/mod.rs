@@ -1,13 +1,15 @@
 //! The commands.
 
 mod curve;
+mod fit;
 mod loss;
 mod size;
 
 use crate::output::Output;
 use crate::system::{ProblemOptions, Setup};
 use clap::Subcommand;
-use teletraffic::{Question, Report, Result};
+use std::path::Path;
+use teletraffic::{Error, Question, Report, Result};
 
 #[derive(Debug, Subcommand)]
 pub(crate) enum Command {
@@ -17,6 +19,8 @@ pub(crate) enum Command {
     Size(size::Size),
     /// Loss against capacity, as CSV and as a plot
     Curve(curve::Curve),
+    /// The statistics of a trace, and models fitted to it beside its replay
+    Fit(fit::Fit),
 }
 
 impl Command {
@@ -26,6 +30,7 @@ impl Command {
             Self::Loss(command) => command.run(&mut output),
             Self::Size(command) => command.run(&mut output),
             Self::Curve(command) => command.run(&mut output),
+            Self::Fit(command) => command.run(&mut output),
         }?;
         Ok(output)
     }
@@ -49,4 +54,15 @@ fn answer(
     details(&report, output)?;
     comparison.iter().for_each(|comparison| output.comparison(comparison));
     Ok(())
+}
+
+/// Refuses to write over the file that is being read.
+fn check_apart(written: Option<&Path>, read: Option<&Path>) -> Result<()> {
+    let real = |path: Option<&Path>| path?.canonicalize().ok();
+    match real(written) {
+        Some(path) if real(read).as_ref() == Some(&path) => {
+            Err(Error::invalid("arguments", format!("{} is the input; write to another file", path.display())))
+        }
+        _ => Ok(()),
+    }
 }

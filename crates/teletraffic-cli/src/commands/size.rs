@@ -1,6 +1,7 @@
 use crate::output::Output;
 use crate::system::{CapacityOptions, ProblemOptions};
 use clap::{ArgGroup, Args};
+use teletraffic::limiter::Limiter;
 use teletraffic::{Error, Probability, Question, Result, Seconds, Target};
 
 #[derive(Debug, Args)]
@@ -14,6 +15,10 @@ pub(crate) struct Size {
     /// Find the most copies of the traffic that a given rate and capacity admit
     #[arg(long, conflicts_with_all = ["trace", "sources"], help_heading = "Target")]
     most_sources: bool,
+    /// Print the setting in this limiter's terms, judged with its own rounding and clock: governor,
+    /// nginx, redis-cell, go, envoy or tc
+    #[arg(long = "for", value_name = "LIMITER", help_heading = "System", conflicts_with_all = ["buffer", "service", "servers", "delay", "longest_run", "most_sources"])]
+    limiter: Option<Limiter>,
 }
 
 #[derive(Debug, Args)]
@@ -61,8 +66,15 @@ impl Size {
             return Err(Error::invalid("arguments", problem));
         }
         let queues =
-            capacity.map(|_| self.capacity.buffer.is_some()).or(self.target.delay.map(|_| true));
+            capacity.map(|_| self.capacity.buffer.is_some()).or(self.target.delay.map(|_| true)).or(self.limiter.map(|_| false));
         let setup = self.problem.load(queues, output)?;
+        if let (Some(limiter), Some(loss)) = (self.limiter, self.target.loss) {
+            self.problem.method.check_single("--for")?;
+            return output.evaluation(&match capacity {
+                Some(capacity) => limiter.least_rate(&setup.problem, capacity, loss)?,
+                None => limiter.least_burst(&setup.problem, setup.required_rate()?, loss)?,
+            });
+        }
         let question = match capacity {
             Some(capacity) if self.most_sources => {
                 Question::MostSources(setup.required_rate()?, capacity, target)

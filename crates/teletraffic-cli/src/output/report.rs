@@ -3,6 +3,7 @@
 use super::Output;
 use crate::numbers::{duration, rounded, share};
 use serde_json::{Value, json};
+use teletraffic::limiter::Evaluation;
 use teletraffic::sim::ReplayOutcome;
 use teletraffic::{Answer, Capacity, DelayLaw, LossRuns, Probability, Rate, Report, Result};
 
@@ -73,7 +74,24 @@ impl Output {
         Ok(())
     }
 
-    pub(crate) fn loss(&mut self, loss: &Answer<Probability>, replay: Option<&ReplayOutcome>) {
+    pub(crate) fn evaluation(&mut self, evaluation: &Evaluation) -> Result<()> {
+        let setting = evaluation.setting();
+        self.report(evaluation.report(), false)?;
+        if let Some(Ok(runs)) = evaluation.report().replay().map(ReplayOutcome::loss_runs) {
+            self.loss_runs(&runs)?;
+        }
+        let (per_second, per_minute) = (setting.most_per_second(), setting.most_per_minute());
+        self.row("passes", format!("at most {per_second} in one second and {per_minute} in one minute"));
+        self.line("");
+        setting.to_string().lines().for_each(|line| self.line(line));
+        self.field("limiter", setting.limiter().to_string());
+        self.field("setting", setting.to_string());
+        self.field("most_per_second", per_second);
+        self.field("most_per_minute", per_minute);
+        Ok(())
+    }
+
+    fn loss(&mut self, loss: &Answer<Probability>, replay: Option<&ReplayOutcome>) {
         let detail = match (replay, loss.confidence_interval()) {
             (Some(outcome), _) => {
                 format!(": {} of {} arrivals", outcome.lost(), outcome.arrivals())
