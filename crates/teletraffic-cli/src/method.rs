@@ -38,7 +38,10 @@ impl MethodOptions {
     /// Refuses `--method all` beside `what`, which has a single method.
     pub(crate) fn check_single(&self, what: &str) -> Result<()> {
         if self.compares() {
-            return Err(Error::invalid("arguments", format!("--method all does not go with {what}")));
+            return Err(Error::invalid(
+                "arguments",
+                format!("--method all does not go with {what}"),
+            ));
         }
         Ok(())
     }

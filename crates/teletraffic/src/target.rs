@@ -37,7 +37,11 @@ pub(crate) struct Miss {
 
 impl Miss {
     pub(crate) fn unreachable(self, circumstances: &str) -> Error {
-        let reached = if self.reached > f64::MIN_POSITIVE { format!("{:.6e}", self.reached) } else { "above 0".into() };
+        let reached = if self.reached > f64::MIN_POSITIVE {
+            format!("{:.6e}", self.reached)
+        } else {
+            "above 0".into()
+        };
         let reason = format!("{} is {reached} {circumstances}", self.what);
         Error::Unreachable { target: self.limit, best: self.reached, reason }
     }

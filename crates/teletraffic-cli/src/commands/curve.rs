@@ -4,8 +4,8 @@ use crate::system::ProblemOptions;
 use clap::Args;
 use serde_json::json;
 use std::path::PathBuf;
-use teletraffic::{Answer, Capacity, Kind, Extent, Probability, Problem, Result, Trace, Traffic};
 use teletraffic::fit::Fitter;
+use teletraffic::{Answer, Capacity, Extent, Kind, Probability, Problem, Result, Trace, Traffic};
 
 #[derive(Debug, Args)]
 pub(crate) struct Curve {
@@ -89,8 +89,11 @@ fn fitted(trace: &Trace, replayed: &teletraffic::Curve, output: &mut Output) -> 
         return None;
     }
     let series = Fitter::new().fit(trace).and_then(|report| {
-        let curve = Problem::policer(report.best().traffic()).curve(replayed.rate(), Extent::UpTo(replayed.last().0))?;
+        let curve = Problem::policer(report.best().traffic())
+            .curve(replayed.rate(), Extent::UpTo(replayed.last().0))?;
         Ok(Series::new(format!("{} fit", report.best().family()), &curve))
     });
-    series.inspect_err(|reason| output.note([format!("the plot has no fitted model: {reason}")])).ok()
+    series
+        .inspect_err(|reason| output.note([format!("the plot has no fitted model: {reason}")]))
+        .ok()
 }

@@ -15,8 +15,9 @@ pub(crate) struct Fit {
     /// Write the fitted model to this file, for --model
     #[arg(long, short, visible_alias = "out", value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Take this family, not the one closest to the replay: poisson, renewal, on-off, mmpp or map
-    #[arg(long)]
+    /// Take this family, not the one closest to the replay: poisson, renewal, onoff,
+    /// spp (two-state MMPP) or map
+    #[arg(long, value_parser = family)]
     family: Option<ModelFamily>,
     /// The loss at which the fits are checked against the replay
     #[arg(long, value_name = "P", default_value = "1%", allow_hyphen_values = true)]
@@ -32,11 +33,19 @@ impl Fit {
     pub(super) fn run(&self, output: &mut Output) -> Result<()> {
         super::check_apart(self.output.as_deref(), Some(&self.trace))?;
         let trace = self.reading.read(&self.trace, output)?;
-        let report = Fitter::new().with_target(self.loss).with_multiples(self.multiples.clone()).fit(&trace)?;
+        let report = Fitter::new()
+            .with_target(self.loss)
+            .with_multiples(self.multiples.clone())
+            .fit(&trace)?;
         let chosen = match self.family {
             None => report.best(),
             Some(family) => {
-                let unfitted = || Error::invalid("family", format!("{family} cannot be fitted to this trace; leave --family out"));
+                let unfitted = || {
+                    Error::invalid(
+                        "family",
+                        format!("{family} cannot be fitted to this trace; leave --family out"),
+                    )
+                };
                 report.fits().iter().find(|fit| fit.family() == family).ok_or_else(unfitted)?
             }
         };
@@ -44,7 +53,8 @@ impl Fit {
         bursts(&report, output);
         output.warn(report.warnings());
 
-        let description = format!("The {} fit to a trace of {} arrivals", chosen.family(), trace.arrivals());
+        let description =
+            format!("The {} fit to a trace of {} arrivals", chosen.family(), trace.arrivals());
         let model = Model::new(chosen.traffic()).with_description(description);
         output.line("");
         output.row("best fit", report.best().family().to_string());
@@ -53,7 +63,8 @@ impl Fit {
         match &self.output {
             Some(path) => {
                 model.save(path)?;
-                output.row("written", format!("the {} fit, to {}", chosen.family(), path.display()));
+                output
+                    .row("written", format!("the {} fit, to {}", chosen.family(), path.display()));
             }
             None => output.note(["pass --output FILE to write the fitted model for --model"]),
         }
@@ -63,16 +74,31 @@ impl Fit {
 
 fn statistics(statistics: &Statistics, output: &mut Output) {
     let (span, rate) = (statistics.span().get(), statistics.mean_rate().get());
-    output.row("arrivals", format!("{} in {}, or {}/s", statistics.arrivals(), duration(span), rounded(rate)));
+    output.row(
+        "arrivals",
+        format!("{} in {}, or {}/s", statistics.arrivals(), duration(span), rounded(rate)),
+    );
     let (variation, tied) = (statistics.squared_variation(), statistics.tied_fraction());
-    output.row("gaps", format!("squared variation {} (1 for Poisson traffic); {} are ties", rounded(variation), share(tied)));
+    output.row(
+        "gaps",
+        format!(
+            "squared variation {} (1 for Poisson traffic); {} are ties",
+            rounded(variation),
+            share(tied)
+        ),
+    );
     let across = |name: &str, cells: Vec<String>| [vec![name.to_owned()], cells].concat();
-    let (lags, correlations) = statistics.autocorrelation().iter().map(|(lag, value)| (lag.to_string(), format!("{value:.3}"))).unzip();
+    let (lags, correlations) = statistics
+        .autocorrelation()
+        .iter()
+        .map(|(lag, value)| (lag.to_string(), format!("{value:.3}")))
+        .unzip();
     output.line("");
     output.table(&[across("lag", lags), across("autocorrelation", correlations)]);
     let dispersion = statistics.dispersion();
     let shown = dispersion.iter().step_by(dispersion.len().div_ceil(7).max(1));
-    let (windows, indices) = shown.map(|(window, index)| (duration(window.get()), rounded(*index))).unzip();
+    let (windows, indices) =
+        shown.map(|(window, index)| (duration(window.get()), rounded(*index))).unzip();
     output.line("");
     output.table(&[across("window", windows), across("dispersion", indices)]);
 
@@ -81,8 +107,21 @@ fn statistics(statistics: &Statistics, output: &mut Output) {
     output.field("mean_rate", rate);
     output.field("squared_variation", variation);
     output.field("tied_fraction", tied);
-    output.field("autocorrelation", statistics.autocorrelation().iter().map(|(lag, value)| json!({"lag": lag, "value": value})).collect::<Value>());
-    output.field("dispersion", dispersion.iter().map(|(window, index)| json!({"window": window.get(), "value": index})).collect::<Value>());
+    output.field(
+        "autocorrelation",
+        statistics
+            .autocorrelation()
+            .iter()
+            .map(|(lag, value)| json!({"lag": lag, "value": value}))
+            .collect::<Value>(),
+    );
+    output.field(
+        "dispersion",
+        dispersion
+            .iter()
+            .map(|(window, index)| json!({"window": window.get(), "value": index}))
+            .collect::<Value>(),
+    );
 }
 
 fn bursts(report: &FitReport, output: &mut Output) {
@@ -100,7 +139,10 @@ fn bursts(report: &FitReport, output: &mut Output) {
         row("  second half", &|_, replay| replay.halves()[1].to_string()),
     ];
     rows.extend(report.fits().iter().map(|fit| {
-        row(&format!("{} fit", fit.family()), &|place, _| match (fit.bursts()[place], fit.ratios()[place]) {
+        row(&format!("{} fit", fit.family()), &|place, _| match (
+            fit.bursts()[place],
+            fit.ratios()[place],
+        ) {
             (Some(burst), Some(ratio)) => format!("{} ({ratio:.2})", *burst),
             _ => "-".into(),
         })
@@ -113,8 +155,10 @@ fn bursts(report: &FitReport, output: &mut Output) {
         json!({"multiple": replay.multiple(), "rate": replay.rate().get(), "capacity": replay.burst().get(), "halves": halves})
     };
     let fit_entry = |fit: &CheckedFit| {
-        let capacities: Value = fit.bursts().iter().map(|burst| burst.map(|burst| burst.get())).collect();
-        let kinds: Value = fit.bursts().iter().map(|burst| burst.map(|burst| burst.kind().to_string())).collect();
+        let capacities: Value =
+            fit.bursts().iter().map(|burst| burst.map(|burst| burst.get())).collect();
+        let kinds: Value =
+            fit.bursts().iter().map(|burst| burst.map(|burst| burst.kind().to_string())).collect();
         json!({"family": fit.family().to_string(), "capacities": capacities, "kinds": kinds, "ratios": fit.ratios(), "agrees": fit.agrees()})
     };
     output.field("replays", replays.iter().map(replay_entry).collect::<Value>());
@@ -125,4 +169,15 @@ fn bursts(report: &FitReport, output: &mut Output) {
     output.field("rate", replays[0].rate().get());
     output.field("kind", "replay");
     output.field("method", "replay");
+}
+
+fn family(text: &str) -> Result<ModelFamily, &'static str> {
+    match text.to_lowercase().as_str() {
+        "poisson" => Ok(ModelFamily::Poisson),
+        "renewal" => Ok(ModelFamily::Renewal),
+        "onoff" | "on-off" | "on/off" => Ok(ModelFamily::OnOff),
+        "spp" | "mmpp" => Ok(ModelFamily::SwitchedPoisson),
+        "map" => Ok(ModelFamily::Map),
+        _ => Err("use poisson, renewal, onoff, spp or map"),
+    }
 }

@@ -23,9 +23,13 @@ pub(crate) struct Loss {
 impl Loss {
     pub(super) fn run(&self, output: &mut Output) -> Result<()> {
         let capacity = self.capacity.given().or(self.setting.as_ref().map(Setting::capacity));
-        let capacity = capacity.ok_or_else(|| Error::invalid("arguments", "give --burst, --buffer or --setting"))?;
+        let capacity = capacity
+            .ok_or_else(|| Error::invalid("arguments", "give --burst, --buffer or --setting"))?;
         let setup = self.problem.load(Some(self.capacity.buffer.is_some()), output)?;
-        let rounded = self.limiter.map(|limiter| limiter.setting(setup.required_rate()?, capacity)).transpose()?;
+        let rounded = self
+            .limiter
+            .map(|limiter| limiter.setting(setup.required_rate()?, capacity))
+            .transpose()?;
         if let Some(setting) = self.setting.as_ref().or(rounded.as_ref()) {
             self.problem.method.check_single("a limiter's setting")?;
             return output.evaluation(&setting.evaluate(&setup.problem)?);

@@ -60,9 +60,10 @@ fn answer(
 fn check_apart(written: Option<&Path>, read: Option<&Path>) -> Result<()> {
     let real = |path: Option<&Path>| path?.canonicalize().ok();
     match real(written) {
-        Some(path) if real(read).as_ref() == Some(&path) => {
-            Err(Error::invalid("arguments", format!("{} is the input; write to another file", path.display())))
-        }
+        Some(path) if real(read).as_ref() == Some(&path) => Err(Error::invalid(
+            "arguments",
+            format!("{} is the input; write to another file", path.display()),
+        )),
         _ => Ok(()),
     }
 }

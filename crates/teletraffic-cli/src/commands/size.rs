@@ -65,8 +65,10 @@ impl Size {
             let problem = "give --rate to find the capacity, --burst or --buffer to find the rate, or both with --most-sources";
             return Err(Error::invalid("arguments", problem));
         }
-        let queues =
-            capacity.map(|_| self.capacity.buffer.is_some()).or(self.target.delay.map(|_| true)).or(self.limiter.map(|_| false));
+        let queues = capacity
+            .map(|_| self.capacity.buffer.is_some())
+            .or(self.target.delay.map(|_| true))
+            .or(self.limiter.map(|_| false));
         let setup = self.problem.load(queues, output)?;
         if let (Some(limiter), Some(loss)) = (self.limiter, self.target.loss) {
             self.problem.method.check_single("--for")?;

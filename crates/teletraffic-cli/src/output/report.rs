@@ -81,7 +81,10 @@ impl Output {
             self.loss_runs(&runs)?;
         }
         let (per_second, per_minute) = (setting.most_per_second(), setting.most_per_minute());
-        self.row("passes", format!("at most {per_second} in one second and {per_minute} in one minute"));
+        self.row(
+            "passes",
+            format!("at most {per_second} in one second and {per_minute} in one minute"),
+        );
         self.line("");
         setting.to_string().lines().for_each(|line| self.line(line));
         self.field("limiter", setting.limiter().to_string());
