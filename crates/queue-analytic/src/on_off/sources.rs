@@ -101,8 +101,8 @@ impl OnOffSources {
     /// joins. From three classes on, counts that provably carry less than 1e-11 of each result are
     /// left out. The answer is exact for five or six classes of 200 sources with any peak rates,
     /// and for many more if the peaks are multiples of one rate. Past that, neighbouring rates are
-    /// merged into 65,536 cells and the answer is labelled an approximation; its error is then of
-    /// the order of 1e-4.
+    /// merged into 65,536 cells and the answer is labelled an approximation; for ten classes its
+    /// relative error is 1e-4 at a probability of 1e-6, and 4e-4 at 1e-68.
     ///
     /// # Errors
     /// If the convolution is past the [`Limits`](queue_core::Limits).

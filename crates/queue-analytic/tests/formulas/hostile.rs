@@ -50,7 +50,7 @@ fn sound(result: Result<impl Debug>) {
 
 /// Runs `questions` under small limits. They end at the first model that refuses its input.
 fn ask(questions: impl FnOnce() -> Result<()>) {
-    let limits = Limits::default().with_memory_bytes(1 << 22).with_operations(50_000_000);
+    let limits = Limits::default().with_memory_bytes(1 << 26).with_operations(50_000_000);
     if let Err(error @ Error::Parameter { name: "probability", .. }) = limits.apply(questions) {
         panic!("{error}");
     }

@@ -136,8 +136,8 @@ impl Outlets {
     /// The optimal policies for all weights at once.
     ///
     /// It raises the weight from 0, and changes one state's choice whenever another becomes better,
-    /// so no vertex is missed however narrow its range. Each change costs a solve with known
-    /// factors, and there are a few for each state with a choice.
+    /// so no vertex is missed however narrow its range. A change is a correction of rank one,
+    /// so `Q` = 12 with two outlets, which has some 700 vertices, takes a few seconds.
     ///
     /// # Errors
     /// If the work is past the [`Limits`](queue_core::Limits).

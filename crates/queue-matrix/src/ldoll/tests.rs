@@ -68,12 +68,10 @@ fn frontiers_of_larger_buffers_hold_at_light_and_heavy_load() {
 }
 
 #[test]
-fn twelve_places_have_a_better_policy_than_any_threshold() {
+fn the_frontier_of_twelve_places_holds_down_to_its_least_loss() {
     let buffer = shared(12, 2, 4, 0.8, 0.5).unwrap();
     assert_eq!(buffer.states(), 1820);
-    let cost = |policy: &Policy| buffer.evaluate(policy).unwrap().cost(1e5);
-    let best = cost(&buffer.optimal_policy(1e5).unwrap());
-    assert!([5, 6, 7].iter().all(|&at| best < cost(&buffer.threshold_policy(at).unwrap())));
+    check_frontier(&buffer, 3);
 }
 
 #[test]

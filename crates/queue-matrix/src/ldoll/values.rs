@@ -42,10 +42,28 @@ impl Problem {
 
     /// Admits this many factorisations and changes of one choice, and this many policies kept.
     pub(super) fn admit(&self, factorisations: f64, changes: f64, policies: f64) -> Result<()> {
-        let size = self.chain.storage.len() as f64;
-        let bytes = 24.0 * size * size + 4.0 * policies * self.chain.states.len() as f64;
-        let operations = size * size * (factorisations * size * 4.0 / 3.0 + 4.0 * changes);
+        let (size, choices) = (self.chain.storage.len() as f64, self.choices.len() as f64);
+        let bytes =
+            size * (28.0 * size + 8.0 * choices) + 4.0 * policies * self.chain.states.len() as f64;
+        // Blocked eliminations do several operations in the time that the limit allows for one.
+        let operations = size * size * (factorisations * (size + choices) / 2.0 + changes);
         Limits::current().check("the optimal LDOLL policies", bytes, operations)
+    }
+
+    /// The mean visits to each state with a choice, in columns, from each state until home. One
+    /// solve for all the columns costs about as much as a few dozen for one.
+    fn visits(&self, factors: &Absorbing) -> Vec<f64> {
+        let columns = self.choices.len();
+        let mut visits = vec![0.0; self.chain.storage.len() * columns];
+        for (row, storage) in visits.chunks_exact_mut(columns).zip(&self.chain.storage) {
+            for &(state, mass) in &storage.next {
+                if let Ok(column) = self.choices.binary_search_by_key(&state, |choice| choice.0) {
+                    row[column] = mass;
+                }
+            }
+        }
+        factors.solve(&mut visits, columns);
+        visits
     }
 
     /// The greedy policy after some sweeps of relative value iteration, which cost far less than
@@ -86,6 +104,8 @@ pub(super) struct Values<'a> {
     /// The most likely state, which keeps the sums short.
     home: usize,
     factors: Absorbing,
+    /// [`Problem::visits`] under the factors, once a choice changes.
+    visits: Option<Vec<f64>>,
     changes: Vec<Change>,
     /// For the three costs, and then for the slots.
     totals: [Vec<f64>; 4],
@@ -114,12 +134,21 @@ impl<'a> Values<'a> {
             return Err(stranded(state));
         }
         let at_start = (totals[1][home] / totals[3][home], totals[3][home]);
-        Ok(Self { problem, policy, home, factors, changes: Vec::new(), totals, at_start })
+        Ok(Self {
+            problem,
+            policy,
+            home,
+            factors,
+            visits: None,
+            changes: Vec::new(),
+            totals,
+            at_start,
+        })
     }
 
     /// The values of a policy of least cost at this `weight`.
     pub(super) fn optimal(problem: &'a Problem, weight: f64) -> Result<Self> {
-        problem.admit(1.0, SWEEPS as f64, 0.0)?;
+        problem.admit(1.0, 2.0 * SWEEPS as f64, 0.0)?;
         let mut policy = problem.first_guess(weight)?;
         let mut residual = 0.0;
         for iteration in 1..=MOST_ITERATIONS {
@@ -185,12 +214,11 @@ impl<'a> Values<'a> {
     pub(super) fn switch(&mut self, state: usize, option: usize) -> Result<bool> {
         let (from, to) = (self.policy.successors()[state] as usize, option);
         self.policy.set_successor(state, option);
-        let chance = |next: &[(usize, f64)]| {
-            next.binary_search_by_key(&state, |step| step.0).map_or(0.0, |place| next[place].1)
-        };
+        let problem = self.problem;
+        let table = self.visits.get_or_insert_with(|| problem.visits(&self.factors));
+        let column = problem.choices.partition_point(|choice| choice.0 < state);
         let mut visits: Vec<f64> =
-            self.problem.chain.storage.iter().map(|row| chance(&row.next)).collect();
-        self.factors.solve(&mut visits, 1);
+            table[column..].iter().step_by(problem.choices.len()).copied().collect();
         self.changes.iter().for_each(|change| change.apply(self.home, &mut visits));
         let pivot = 1.0 - (ahead(self.home, &visits, to) - ahead(self.home, &visits, from));
         visits.iter_mut().for_each(|visits| *visits /= pivot);
