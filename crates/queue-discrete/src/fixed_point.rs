@@ -73,7 +73,7 @@ impl FixedPoint {
         start: &Pmf,
         mut step: impl FnMut(&Pmf) -> Result<Pmf>,
     ) -> Result<Answer<Pmf>> {
-        let mut law = start.given(|_| true)?;
+        let mut law = start.normalised()?;
         let (mut taken, mut operations) = (0u64, 0.0);
         let (mut earlier_change, mut settled_before) = (f64::INFINITY, false);
         while taken < self.steps {
@@ -87,7 +87,7 @@ impl FixedPoint {
                 Limits::current().check("the iteration", 0.0, operations)?;
             }
             taken += window;
-            law = law.given(|_| true)?;
+            law = law.normalised()?;
             let change = self.relative_change(&before, &law);
             let ratio = change / earlier_change;
             let settled =

@@ -3,6 +3,8 @@
 mod laws;
 mod operators;
 mod shape;
+#[cfg(test)]
+mod tests;
 
 use crate::{Error, Limits, Probability, Result, check};
 use queue_numerics::vector::{sum, tail_sums};
@@ -83,7 +85,7 @@ impl Pmf {
 
     /// Checks the range of the values.
     fn placed(first: i64, masses: &[f64], cut_mass: f64) -> Result<Self> {
-        for end in [first, first.saturating_add(masses.len() as i64)] {
+        for end in [first, first.saturating_add(masses.len().max(1) as i64 - 1)] {
             if !(-FARTHEST..=FARTHEST).contains(&end) {
                 return Err(Error::parameter("a value of a law", "within 2^53 of 0", end as f64));
             }
@@ -91,12 +93,13 @@ impl Pmf {
         Ok(Self::stored(first, masses, cut_mass))
     }
 
-    /// Drops the zeros at both ends.
+    /// Drops the zeros at both ends, and any rounding past 1.
     fn stored(first: i64, masses: &[f64], cut_mass: f64) -> Self {
         let end = masses.iter().rposition(|&mass| mass > 0.0).map_or(0, |last| last + 1);
         let start = masses[..end].iter().position(|&mass| mass > 0.0);
         let first = start.map_or(0, |start| first + start as i64);
-        Self { first, masses: masses[start.unwrap_or(0)..end].into(), cut_mass }
+        let masses = masses[start.unwrap_or(0)..end].iter().map(|mass| mass.min(1.0)).collect();
+        Self { first, masses, cut_mass }
     }
 
     /// The least value with positive mass; 0 for an empty part.
@@ -177,6 +180,11 @@ impl Pmf {
     pub fn variance(&self) -> f64 {
         let mean = self.expectation(|value| (value - self.first) as f64);
         self.expectation(|value| ((value - self.first) as f64 - mean).powi(2))
+    }
+
+    /// The standard deviation, given the part held.
+    pub fn standard_deviation(&self) -> f64 {
+        self.variance().sqrt()
     }
 
     /// The mean of `X^order`, given the part held.

@@ -82,10 +82,15 @@ impl Pmf {
     /// If a convolution is past the [`Limits`](crate::Limits), or a value is past 2^53.
     pub fn sum_of(&self, count: u64) -> Result<Self> {
         let mut total = Self::constant(0)?;
+        let whole = self.cut_mass == 0.0 && (self.mass() - 1.0).abs() <= check::SUM_TOLERANCE;
         for bit in (0..u64::BITS - count.leading_zeros()).rev() {
             total = total.plus(&total)?;
             if count >> bit & 1 == 1 {
                 total = total.plus(self)?;
+            }
+            // Every squaring would double the rounding error of the mass.
+            if whole || total.mass() > 1.0 {
+                total = total.divided_by(total.mass());
             }
         }
         Ok(total)
@@ -152,6 +157,8 @@ macro_rules! operator {
 
 operator!(Add, add, &Pmf, |law, other| law.plus(other));
 operator!(Sub, sub, &Pmf, |law, other| law.plus(&-other));
+operator!(Add, add, Pmf, |law, other| law.plus(&other));
+operator!(Sub, sub, Pmf, |law, other| law.plus(&-other));
 operator!(Add, add, i64, |law, shift| law.shifted(shift));
 operator!(Sub, sub, i64, |law, shift| law.shifted(shift.saturating_neg()));
 

@@ -59,6 +59,14 @@ impl Pmf {
         }
     }
 
+    /// The part scaled up to a whole law.
+    ///
+    /// # Errors
+    /// If it is empty.
+    pub fn normalised(&self) -> Result<Self> {
+        self.given(|_| true)
+    }
+
     /// Removes as much of the upper tail as has at most `tolerance` of mass, and adds it to
     /// [`cut_mass`](Self::cut_mass). It keeps an unbounded iteration short.
     #[must_use]

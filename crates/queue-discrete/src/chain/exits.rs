@@ -127,11 +127,26 @@ impl Exits {
         }
     }
 
-    fn drop_underflow(&mut self, side: Side) {
+    /// The probability of each row.
+    fn totals(&self) -> Vec<f64> {
+        self.entries.chunks_exact(self.width).map(|row| sum(&row[TRAPPED..])).collect()
+    }
+
+    /// Undoes the rounding on the `side` where the range has widened `steps` times.
+    ///
+    /// If the walk drifts that way the side keeps its mass, which each step passes on with a rounding
+    /// error, and the loss would be wrong by the square of the steps. So the side is scaled to give
+    /// its row the right total again, once that is the more accurate account of its mass.
+    #[inline(always)]
+    fn mend(&mut self, side: Side, totals: &[f64], steps: usize) {
         let columns = self.columns(side);
-        for row in self.entries.chunks_exact_mut(self.width) {
-            if sum(&row[columns.clone()]) < UNDERFLOWED {
+        for (row, total) in self.entries.chunks_exact_mut(self.width).zip(totals) {
+            let mass = sum(&row[columns.clone()]);
+            if mass < UNDERFLOWED {
                 row[columns.clone()].fill(0.0);
+            } else if mass * steps as f64 > 32.0 {
+                let missing = total - sum(&row[TRAPPED..]);
+                scale(&mut row[columns.clone()], 1.0 + missing / mass);
             }
         }
     }
@@ -159,7 +174,9 @@ pub(super) struct Walk {
     /// From the level that the last step took in at the top, and at the bottom.
     pub(super) past_top: Exits,
     past_floor: Exits,
+    /// For the top and for the floor.
     carries: [Vec<f64>; 2],
+    totals: [Vec<f64>; 2],
 }
 
 impl Walk {
@@ -168,9 +185,11 @@ impl Walk {
         let from_floor = Exits::new(gaps, rise, jumps, offered);
         let raised: Vec<_> = jumps.iter().map(|&(jump, mass)| (jump + 1, mass)).collect();
         let carry = vec![0.0; from_floor.entries.len()];
+        let from_top = Exits::new(gaps, rise, &raised, offered);
         Self {
             height: 0,
-            from_top: Exits::new(gaps, rise, &raised, offered),
+            totals: [from_top.totals(), from_floor.totals()],
+            from_top,
             past_top: from_floor.clone(),
             past_floor: from_floor.clone(),
             from_floor,
@@ -195,9 +214,9 @@ impl Walk {
             follower.widen(Side::Below, &self.past_floor, None);
         }
         self.height += 1;
-        if self.height.is_multiple_of(64) {
-            self.from_floor.drop_underflow(Side::Above);
-            self.from_top.drop_underflow(Side::Below);
+        if self.height.is_multiple_of(16) {
+            self.from_top.mend(Side::Below, &self.totals[0], self.height);
+            self.from_floor.mend(Side::Above, &self.totals[1], self.height);
         }
     }
 }

@@ -78,7 +78,7 @@ impl Gcra {
         if first_rejected.mass() < f64::MIN_POSITIVE {
             return Err(LossRuns::none_lost());
         }
-        let mut remaining = first_rejected.given(|_| true)?;
+        let mut remaining = first_rejected.normalised()?;
         let per_rejection = (2.0 * gaps.masses().len() as f64 + 40.0) * remaining.last() as f64;
         let admit = |rejections: f64| {
             let operations = rejections * (per_rejection + 2000.0);

@@ -137,7 +137,7 @@ fn the_same_traffic_in_three_forms_loses_the_same_far_into_the_tail() {
     let want = oracle::bernoulli_loss(8.0, 5, 2500);
     for source in sources {
         let got = Gcra::new(source, 5).unwrap().loss(Slots::new(2500)).unwrap().get();
-        assert!(want < 1e-200 && close(got, want, 1e-11), "{got:e}, want {want:e}");
+        assert!(want < 1e-200 && close(got, want, 2e-12), "{got:e}, want {want:e}");
     }
 }
 
@@ -145,6 +145,14 @@ fn the_same_traffic_in_three_forms_loses_the_same_far_into_the_tail() {
 fn a_loss_past_the_range_of_floats_is_zero() {
     let policer = Gcra::new(renewal(&Pmf::geometric(1, 20.0).unwrap()), 10).unwrap();
     assert_eq!(policer.loss(Slots::new(20_000)).unwrap().get(), 0.0);
+}
+
+#[test]
+fn memory_does_not_grow_with_the_tolerance() {
+    let policer = Gcra::new(renewal(&Pmf::uniform(1, 450).unwrap()), 10).unwrap();
+    let peak =
+        |slots| allocation_counter::measure(|| _ = policer.loss(Slots::new(slots))).bytes_max;
+    assert!(peak(1000) > 0 && peak(100_000) <= peak(1000));
 }
 
 #[test]
