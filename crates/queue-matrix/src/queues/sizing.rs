@@ -25,3 +25,26 @@ pub(super) fn bounded_loss(loss: f64, load: f64) -> Result<Probability> {
 pub(super) fn check_curve(points: u64) -> Result<()> {
     Limits::current().check("a curve of this many capacities", 8.0 * points as f64, 0.0)
 }
+
+/// Rounding the load moves the loss by about the level times 1e-16, which nears 1e-9 here.
+pub(super) const MOST_LEVELS: u64 = 5_000_000;
+
+/// Refuses a chain so long that rounding the load alone would cost the promised digits.
+pub(super) fn check_digits(levels: u64) -> Result<()> {
+    if levels <= MOST_LEVELS {
+        return Ok(());
+    }
+    let (needed, limit) = (levels as f64, MOST_LEVELS as f64);
+    Err(Error::unsupported(
+        format!(
+            "a load so near 1 needs a chain of {needed:.2e} levels, and nine digits last for {limit:.0e}"
+        ),
+        "ask about a smaller buffer or a higher loss, or use the diffusion approximation",
+    ))
+}
+
+/// The least value of a law that starts at `shift`.
+pub(super) fn first_value(shift: u64) -> i64 {
+    // A law refuses such values itself, by name.
+    shift.try_into().unwrap_or(i64::MAX)
+}

@@ -4,32 +4,9 @@ use super::counts::{ALWAYS_KEPT, Counts, check_cost};
 use super::model::Model;
 use super::strip::{add_product, cost_per_entry};
 use crate::block::Block;
+use crate::queues::poisson::Depth;
 use queue_core::Result;
-use queue_numerics::laws::poisson;
-use queue_numerics::vector::add_scaled;
-
-/// How far into its tail a law is followed.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Depth {
-    /// Until the rest cannot change a sum.
-    Rounding,
-    /// Until the rest underflows.
-    Underflow,
-}
-
-impl Depth {
-    pub(super) fn tolerance(self) -> f64 {
-        if self == Self::Rounding { 1e-20 } else { 0.0 }
-    }
-
-    /// A count that a Poisson variable of this `mean` does not pass, to this depth.
-    pub(super) fn poisson_bound(self, mean: f64) -> f64 {
-        match self {
-            Self::Rounding => mean + 10.0 * mean.sqrt() + ALWAYS_KEPT as f64,
-            Self::Underflow => mean + 39.0 * mean.sqrt() + 200.0,
-        }
-    }
-}
+use queue_numerics::vector::{add_scaled, dot, scale, sum};
 
 /// The arrival process, seen at the ticks of a clock that is as fast as its fastest phase.
 pub(super) struct Clock<'a> {
@@ -115,16 +92,10 @@ impl<'a> Clock<'a> {
 
     /// The law of the arrivals in `time`, if the limits admit that many `copies` of the work.
     fn count_in(&self, time: f64, copies: f64) -> Result<Counts> {
-        let (tilt, horizon) = (self.sizes.tilt, self.sizes.horizon);
+        let horizon = self.sizes.horizon;
         let (phases, ticks) = (self.silent.rows(), self.tilted_ticks(time));
-        if self.model.arrivals.is_poisson() && ticks < 50.0 * horizon as f64 {
-            check_cost(ticks, 10.0 * copies * ticks)?;
-            let terms = poisson(self.rate * time * tilt);
-            let mut counts =
-                Counts::of_law(terms.first as usize, &terms.masses, 1.0, tilt, horizon)?;
-            counts.normalise();
-            counts.trim(self.depth.tolerance());
-            return Ok(counts);
+        if phases == 1 && !self.sizes.is_cut && ticks < 50.0 * horizon as f64 {
+            return self.count_in_one_phase(time, copies);
         }
         // Doubling a short time costs the logarithm of the ticks, which stiff phases need.
         let doublings = (ticks / horizon.clamp(4, 128) as f64).log2().ceil().clamp(0.0, 1000.0);
@@ -144,6 +115,49 @@ impl<'a> Clock<'a> {
             counts.normalise();
             counts.trim(self.depth.tolerance());
         }
+        Ok(counts)
+    }
+
+    /// Panjer's recursion for a compound Poisson count, in multiples of the sizes' common divisor.
+    fn count_in_one_phase(&self, time: f64, copies: f64) -> Result<Counts> {
+        let sizes = self.sizes.table.row(0);
+        let occurring = (1..sizes.len()).filter(|&size| sizes[size] > 0.0);
+        let stride = occurring.fold(0, num_integer::gcd).max(1);
+        let by_size = sizes.iter().step_by(stride).enumerate().skip(1);
+        let factors: Vec<_> =
+            by_size.map(|(size, p)| self.rate * time * size as f64 * p).rev().collect();
+        let (mean, reach) = (sum(&factors), factors.len());
+        let check =
+            |terms: f64| check_cost(terms * stride as f64, copies * terms * (reach + 10) as f64);
+        // Zeros stand for the counts below 0, and `least` is where the weights have not underflowed.
+        let mut weights = vec![0.0; reach];
+        weights[reach - 1] = 1.0;
+        let (mut total, mut least, mut faint) = (1.0, 0, 0);
+        let tolerance = (1e-4 * self.depth.tolerance()).max(1e-315);
+        for count in 1.. {
+            if count % 1024 == 1 {
+                check(mean.max(count as f64))?;
+            }
+            let weight = dot(&factors, &weights[count - 1..]) / count as f64;
+            weights.push(weight);
+            total += weight;
+            if total > 1e100 {
+                scale(&mut weights[least..], 1.0 / total);
+                least += weights[least..].iter().position(|&weight| weight > 0.0).unwrap_or(0);
+                total = 1.0;
+            }
+            faint = if weight > tolerance * total { 0 } else { faint + 1 };
+            if faint >= reach && count as f64 > mean && count >= ALWAYS_KEPT {
+                break;
+            }
+        }
+        let mut spread = vec![0.0; (weights.len() - reach) * stride + 1];
+        for (to, weight) in spread.iter_mut().step_by(stride).zip(&weights[reach - 1..]) {
+            *to = weight / total;
+        }
+        let mut counts = Counts::of_law(0, &spread, 1.0, self.sizes.tilt, self.sizes.horizon)?;
+        counts.normalise();
+        counts.trim(self.depth.tolerance());
         Ok(counts)
     }
 

@@ -79,7 +79,12 @@ impl Counts {
         self.table.columns() / self.width - 1
     }
 
-    pub(super) fn block(&self, count: usize) -> Block {
+    /// The sum of the rows.
+    pub(super) fn over_all_phases(&self) -> Vec<f64> {
+        self.table.carry(&vec![1.0; self.table.rows()])
+    }
+
+    fn block(&self, count: usize) -> Block {
         columns_of(&self.table, count * self.width..(count + 1) * self.width)
     }
 

@@ -1,16 +1,18 @@
 //! The steady state at departures, and at the starts of services.
 
-use super::counts::Counts;
+use super::counts::{Counts, untilting};
 use super::kernel::Kernel;
 use super::ladder::{Course, Ladder};
-use super::losses::{Allowance, check_digits};
+use super::losses::Allowance;
 use super::model::{Model, out_of_range};
 use crate::block::Block;
+use crate::queues::poisson::Depth;
+use crate::queues::sizing::check_digits;
 use queue_core::{Limits, Result};
-use queue_numerics::vector::{scale, sum};
+use queue_numerics::vector::{add_scaled, normalise, scale, sum};
 
 /// The visits from each level of a pass to the one below.
-pub(super) struct Descent {
+struct Descent {
     /// Those of levels 1, 2 and so on, tilted, one block after another. The last goes on for ever.
     visits: Vec<f64>,
     phases: usize,
@@ -18,7 +20,7 @@ pub(super) struct Descent {
 
 impl Descent {
     /// Takes the `ladder` from level 0 to `level`, or as far as its row changes.
-    pub(super) fn record(ladder: &mut Ladder, level: u64) -> Result<Self> {
+    fn record(ladder: &mut Ladder, level: u64) -> Result<Self> {
         let (kernel, limits) = (ladder.kernel, Limits::current());
         let phases = kernel.down.rows();
         // Memory is rationed as time is: a pass too long to store gets a trial.
@@ -34,7 +36,7 @@ impl Descent {
     }
 
     /// The tilted weights of levels 0 to `top`, as columns, given those of the top.
-    pub(super) fn weigh(&self, top: u64, phases_at_top: Vec<f64>) -> Result<Block> {
+    fn weigh(&self, top: u64, phases_at_top: Vec<f64>) -> Result<Block> {
         check_digits(top)?;
         let (phases, levels) = (self.phases, top as usize + 1);
         let entries = (phases * levels) as f64;
@@ -52,7 +54,7 @@ impl Descent {
             for (&weight, visits) in
                 above.iter().zip(self.visits[start..].chunks_exact(phases)).take(phases)
             {
-                queue_numerics::vector::add_scaled(below, weight, visits);
+                add_scaled(below, weight, visits);
             }
             let total = sum(below);
             if total > 1e30 {
@@ -84,7 +86,7 @@ pub(super) struct Departures {
 impl Departures {
     /// The law for `capacity`, or for `enough` places past the level at which the rows settle.
     pub(super) fn new(model: &Model, capacity: u64, enough: u64) -> Result<Self> {
-        let kernel = Kernel::new(model, capacity)?;
+        let kernel = Kernel::new(model, capacity, Depth::Rounding)?;
         let mut ladder = Ladder::new(&kernel);
         let descent = Descent::record(&mut ladder, capacity - 1)?;
         let is_blocked = ladder.course == Course::Blocked;
@@ -92,6 +94,16 @@ impl Departures {
             ladder.level.saturating_add(if is_blocked { 0 } else { enough }).min(capacity - 1);
         let law = descent.weigh(top, ladder.summit().phases)?;
         Ok(Self { kernel, capacity: top as usize + 1, is_blocked, law })
+    }
+
+    /// The same law as plain probabilities.
+    pub(super) fn untilted(mut self) -> Self {
+        let factors = untilting(1e200, self.kernel.tilt, self.capacity, 1);
+        for phase in 0..self.law.rows() {
+            self.law.row_mut(phase).iter_mut().zip(&factors).for_each(|(weight, by)| *weight *= by);
+        }
+        normalise(self.law.as_mut_slice());
+        self
     }
 
     /// The time spent idle in each phase, for each departure.

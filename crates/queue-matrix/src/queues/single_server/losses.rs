@@ -3,12 +3,13 @@
 use super::kernel::Kernel;
 use super::ladder::{Course, Ladder, Summit};
 use super::model::Model;
-use crate::queues::sizing::{bounded_loss, check_curve, check_reachable, loss_floor};
+use crate::queues::poisson::Depth;
+use crate::queues::sizing::{
+    MOST_LEVELS, bounded_loss, check_curve, check_digits, check_reachable, loss_floor,
+};
 use queue_core::{Error, Limits, Probability, Result};
 use queue_numerics::roots::{gallop, least_integer};
 
-/// Rounding the load moves the loss by about the level times 1e-16, which passes 1e-9 near here.
-pub(super) const MOST_LEVELS: u64 = 5_000_000;
 /// The share of the limit spent in the hope that a pass too long to finish will settle early.
 const TRIAL_SHARE: f64 = 0.005;
 /// At load 1 the services grow in a straight line, whose slope is read over this many levels.
@@ -55,7 +56,7 @@ impl Buffer for Model {
     }
 
     fn kernel(&self, capacity: u64) -> Result<Kernel> {
-        Kernel::new(self, capacity)
+        Kernel::new(self, capacity, Depth::Rounding)
     }
 
     fn summit(&self, ladder: &Ladder) -> Summit {
@@ -107,20 +108,6 @@ impl Allowance {
         }
         Ok(())
     }
-}
-
-/// Refuses a level at which rounding the load alone would cost the promised digits.
-pub(super) fn check_digits(level: u64) -> Result<()> {
-    if level <= MOST_LEVELS {
-        return Ok(());
-    }
-    Err(Error::unsupported(
-        format!(
-            "so close to saturation, the loss with {:.3e} places rests on digits of the load that a float does not hold",
-            level as f64
-        ),
-        "ask for a smaller buffer or a higher loss, or use the diffusion approximation",
-    ))
 }
 
 /// A pass that is asked about rising capacities.

@@ -1,14 +1,15 @@
 //! The law of a run of losses. A departure frees a place, so a run is the overflow of one service.
 
-use super::clock::{Clock, Depth};
+use super::clock::Clock;
 use super::counts::{Counts, check_cost};
 use super::departures::Departures;
 use super::kernel::Race;
 use super::model::{Model, out_of_range};
 use super::strip::columns_of;
 use crate::block::Block;
+use crate::queues::poisson::Depth;
 use queue_core::{Error, LossRuns, Pmf, Result};
-use queue_numerics::vector::{add_scaled, dispatch, normalise, sum};
+use queue_numerics::vector::{add_scaled, dispatch, dot, normalise, sum};
 use std::collections::VecDeque;
 
 pub(super) fn loss_runs(model: &Model, capacity: u64) -> Result<LossRuns> {
@@ -45,7 +46,7 @@ pub(super) fn loss_runs(model: &Model, capacity: u64) -> Result<LossRuns> {
 }
 
 /// Runs whose lengths 1, 2 and so on have these tilted weights.
-pub(super) fn untilted_law(mut weights: Vec<f64>, tilt: f64) -> Result<LossRuns> {
+fn untilted_law(mut weights: Vec<f64>, tilt: f64) -> Result<LossRuns> {
     if !normalise(&mut weights).is_finite() {
         return Err(out_of_range());
     }
@@ -71,7 +72,7 @@ fn after_fixed_part(model: &Model, clock: Clock, starts: Counts, reach: f64) -> 
     let by_ticks = fixed.len() as f64 * clock.cost(ticks, rows * (levels + reach));
     let by_doubling = clock.cost(800.0, rows * rows * reach)
         + fixed.len() as f64 * ticks.log2() * Counts::doubling_cost(phases, reach);
-    if model.arrivals.is_poisson() || by_doubling < by_ticks {
+    if phases == 1 || by_doubling < by_ticks {
         return convolved(&starts.table, &clock.count_in_service()?);
     }
     let clock = clock.forwards();
@@ -177,7 +178,7 @@ fn overflow_in_phases(
             check_cost(numbers, numbers * each)?;
         }
         if number > full {
-            let ended = queue_numerics::vector::dot(&weights, &ending);
+            let ended = dot(&weights, &ending);
             lengths.push(ended);
             total += ended * untilt;
             let alive = sum(&weights);

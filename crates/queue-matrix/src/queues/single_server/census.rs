@@ -1,0 +1,159 @@
+//! Follows the number present through a service: how long it holds each value, and who is accepted.
+
+use super::clock::Clock;
+use super::counts::{Counts, check_cost};
+use super::departures::Departures;
+use super::kernel::Race;
+use super::model::{Model, out_of_range};
+use super::runs::through_phases;
+use crate::block::{Block, Sojourn};
+use crate::queues::poisson::{Depth, Ticks};
+use queue_core::{PhaseType, Result};
+use queue_numerics::convolution::convolve;
+use queue_numerics::vector::{add_scaled, dot, sum};
+
+/// What happens from one departure to the next, on average.
+///
+/// An arrival's place is the number present once it is in. Lists by place start at 0, which is empty.
+pub(super) struct Census {
+    /// What to add to every number and place: in overload the foot of a long buffer is left out.
+    pub(super) shift: u64,
+    /// The seconds spent with each number present.
+    pub(super) times: Vec<f64>,
+    /// By place, those accepted in a batch that finds the server idle.
+    pub(super) openers: Vec<f64>,
+    /// By tick of the clock and place, those accepted if the fixed part of the service lasts to it.
+    pub(super) at_ticks: Vec<Vec<f64>>,
+    /// By phase of the service and place, those accepted in that phase.
+    pub(super) in_phases: Vec<Vec<f64>>,
+    /// The law of the ticks in each fixed time.
+    pub(super) ticks: Vec<Ticks>,
+    /// `P(size > n)`.
+    longer_batches: Vec<f64>,
+}
+
+impl Census {
+    /// The census at `capacity`, whose `at_ticks` is empty unless `keeps_ticks`.
+    pub(super) fn new(model: &Model, capacity: u64, keeps_ticks: bool) -> Result<Self> {
+        let solved = capacity.min(model.vanishing_length());
+        let departures = Departures::new(model, solved, u64::MAX)?.untilted();
+        let full = departures.capacity;
+        let clock = Clock::new(model, 1.0, full, Depth::Underflow)?.forwards();
+        let fixed = &model.service.fixed;
+        Ticks::check(clock.rate * model.service.longest(), fixed.len() as f64)?;
+        let mut census = Self {
+            shift: if model.decay < 0.0 { capacity - solved } else { 0 },
+            times: vec![0.0; full + 1],
+            openers: Vec::new(),
+            at_ticks: Vec::new(),
+            in_phases: Vec::new(),
+            ticks: fixed.iter().map(|(time, _)| Ticks::new(clock.rate * time)).collect(),
+            longer_batches: clock.sizes.tails().at_least.row(0)[1..].to_vec(),
+        };
+        let idle = departures.idle_times();
+        census.times[0] = sum(&idle);
+        census.openers = census.places(&[dot(&idle, &model.arrivals.rates)]);
+        let mut present = departures.starts(model, &clock.sizes);
+        if !fixed.is_empty() {
+            present = census.follow_ticks(model, &clock, present, keeps_ticks)?;
+        }
+        if let (Some(race), Some(chain)) = (&departures.kernel.race, &model.service.chain) {
+            census.follow_phases(model, race, chain, &present, clock.sizes.table.row(0))?;
+        }
+        Ok(census)
+    }
+
+    /// The arrivals accepted at each place, given the batches that find each number present.
+    fn places(&self, batches: &[f64]) -> Vec<f64> {
+        let mut places = vec![0.0];
+        places.extend(convolve(batches, &self.longer_batches));
+        places.resize(self.times.len(), 0.0);
+        places
+    }
+
+    /// Goes through the fixed part of a service, and returns the number present at its end.
+    fn follow_ticks(
+        &mut self,
+        model: &Model,
+        clock: &Clock,
+        mut present: Counts,
+        keeps_ticks: bool,
+    ) -> Result<Counts> {
+        let (full, rates) = (self.times.len() - 1, &model.arrivals.rates);
+        let slowest = rates.iter().copied().fold(f64::INFINITY, f64::min);
+        let until_full = Depth::Underflow.poisson_bound(full as f64 + 800.0) * clock.rate / slowest;
+        let ticks = clock.most_ticks(model.service.longest(), Depth::Rounding).min(until_full);
+        clock.check_ticks(ticks, (rates.len() * (full + 1)) as f64)?;
+        if keeps_ticks {
+            check_cost(ticks * (full + 4) as f64 / 6.0, 0.0)?;
+        }
+        let chances: Vec<_> = rates.iter().map(|rate| rate / clock.rate).collect();
+        let mixed = |laws: &[Ticks], read: &dyn Fn(&Ticks) -> f64| -> f64 {
+            laws.iter().zip(&model.service.fixed).map(|(law, point)| point.1 * read(law)).sum()
+        };
+        let mut ended = present.clone();
+        ended.scale(0.0);
+        for tick in 0..=ticks as usize {
+            let numbers = present.over_all_phases();
+            if tick == ticks as usize
+                || sum(&numbers[..full.min(numbers.len())]) < f64::MIN_POSITIVE
+            {
+                // Nothing more changes before the end of the service.
+                let rest = mixed(&self.ticks, &|law| law.excess(tick)) / clock.rate;
+                add_scaled(&mut self.times, rest, &numbers);
+                ended.add_scaled(mixed(&self.ticks, &|law| law.at_least(tick)), &present);
+                break;
+            }
+            let stay = mixed(&self.ticks, &|law| law.at_least(tick + 1)) / clock.rate;
+            add_scaled(&mut self.times, stay, &numbers);
+            ended.add_scaled(mixed(&self.ticks, &|law| law.exactly(tick)), &present);
+            if keeps_ticks {
+                self.at_ticks.push(self.places(&present.table.carry(&chances)));
+            }
+            present = clock.tick(&present, 1.0);
+        }
+        Ok(ended)
+    }
+
+    /// Goes through the exponential phases of a service, which `entering` are present to start.
+    fn follow_phases(
+        &mut self,
+        model: &Model,
+        race: &Race,
+        chain: &PhaseType,
+        entering: &Counts,
+        sizes: &[f64],
+    ) -> Result<()> {
+        let (full, stages) = (self.times.len() - 1, chain.initial().len());
+        let pairs = race.onward.rows() as f64;
+        let each = pairs * (2.0 * pairs + sizes.len() as f64) + 300.0;
+        check_cost((full * stages) as f64, full as f64 * each)?;
+        let mut batches = Block::zeros(stages, full);
+        let by_number = entering.table.transposed();
+        for (number, weights) in through_phases(race, &by_number, sizes).take(full).enumerate() {
+            let times = race.sojourn.carry(weights);
+            self.times[number] += sum(&times);
+            for (pair, time) in times.iter().enumerate() {
+                batches[(pair % stages, number)] += time * model.arrivals.rates[pair / stages];
+            }
+        }
+        self.in_phases = (0..stages).map(|stage| self.places(batches.row(stage))).collect();
+        // Whoever takes the last place fills the buffer for the rest of the service.
+        let mut filled: Vec<_> = self.in_phases.iter().map(|places| places[full]).collect();
+        let starts_full = entering.over_all_phases().get(full).copied().unwrap_or(0.0);
+        add_scaled(&mut filled, starts_full, chain.initial());
+        self.times[full] += dot(&filled, &remaining_moments(chain)?.0);
+        Ok(())
+    }
+}
+
+/// The mean and the variance of the time from each phase to the end of the `chain`.
+pub(super) fn remaining_moments(chain: &PhaseType) -> Result<(Vec<f64>, Vec<f64>)> {
+    let sojourn =
+        Sojourn::new(&chain.generator().into(), chain.exit_rates()).map_err(|_| out_of_range())?;
+    let means = sojourn.times_column(vec![1.0; chain.initial().len()]);
+    let halves = sojourn.times_column(means.clone());
+    let variances =
+        halves.iter().zip(&means).map(|(half, mean)| 2.0 * half - mean * mean).collect();
+    Ok((means, variances))
+}

@@ -1,0 +1,95 @@
+//! The time from an accepted arrival to the end of its service.
+//!
+//! It is what is left of the service under way, and one whole service for each other place up to
+//! the arrival's own. The moments follow at once; the tail needs the law of a sum of services.
+
+mod fixed;
+mod phases;
+mod shifted;
+
+use super::census::{Census, remaining_moments};
+use super::model::Model;
+use crate::queues::poisson::Ticks;
+use queue_core::{DelayLaw, Result, Seconds};
+use queue_numerics::vector::add_scaled;
+
+/// Accepted arrivals that are alike.
+struct Group {
+    weight: f64,
+    mean: f64,
+    variance: f64,
+}
+
+pub(super) fn delay(model: &Model, capacity: u64) -> Result<DelayLaw> {
+    let census = Census::new(model, capacity, true)?;
+    let groups = groups(model, &census)?;
+    let total: f64 = groups.iter().map(|group| group.weight).sum();
+    let average = |value: &dyn Fn(&Group) -> f64| -> f64 {
+        groups.iter().map(|group| group.weight / total * value(group)).sum()
+    };
+    let mean = average(&|group| group.mean);
+    let variance = average(&|group| group.variance + (group.mean - mean).powi(2));
+    let (service, shift) = (&model.service, census.shift as f64);
+    let weight_above: Box<dyn Fn(f64) -> f64 + Send + Sync> = match &service.chain {
+        None => Box::new(fixed::tail(model, census)?),
+        Some(chain) if service.fixed.is_empty() => Box::new(phases::tail(service, chain, &census)?),
+        Some(chain) => Box::new(shifted::tail(model, chain.exit_rates()[0], census)?),
+    };
+    DelayLaw::from_tail(
+        Seconds::new(mean + shift * service.mean)?,
+        variance + shift * service.variance,
+        move |time| weight_above(time) / total,
+    )
+}
+
+fn groups(model: &Model, census: &Census) -> Result<Vec<Group>> {
+    let (service, rate) = (&model.service, model.arrivals.clock_rate());
+    let mut groups = Vec::new();
+    let mut add = |place: usize, weight: f64, rest: f64, rest_variance: f64| {
+        if weight > 0.0 {
+            let others = (place - 1) as f64;
+            let variance = rest_variance + others * service.variance;
+            groups.push(Group { weight, mean: rest + others * service.mean, variance });
+        }
+    };
+    for (place, &weight) in census.openers.iter().enumerate() {
+        add(place, weight, service.mean, service.variance);
+    }
+    let (mut then, mut then_variance) = (0.0, 0.0);
+    if let Some(chain) = &service.chain {
+        let (means, variances) = remaining_moments(chain)?;
+        for (phase, places) in census.in_phases.iter().enumerate() {
+            for (place, &weight) in places.iter().enumerate() {
+                add(place, weight, means[phase], variances[phase]);
+            }
+        }
+        // Only a single phase ever follows a fixed part.
+        (then, then_variance) = (means[0], variances[0]);
+    }
+    for (ticks, &(time, probability)) in census.ticks.iter().zip(&service.fixed) {
+        let [weights, first, second] = [0, 1, 2].map(|order| elapsed_moment(census, ticks, order));
+        for (place, &weight) in weights.iter().enumerate() {
+            let elapsed = first[place] / weight;
+            let spread = (second[place] / weight - elapsed * elapsed).max(0.0) / rate / rate;
+            let rest = (time - elapsed / rate).max(0.0);
+            add(place, probability * weight, rest + then, spread + then_variance);
+        }
+    }
+    Ok(groups)
+}
+
+/// By place, the sum over those accepted within a fixed time, which has these `ticks`, of the time
+/// elapsed to the power `order`, in units of the mean tick.
+fn elapsed_moment(census: &Census, ticks: &Ticks, order: usize) -> Vec<f64> {
+    let mut moments = vec![0.0; census.times.len()];
+    for (tick, places) in (1..).zip(&census.at_ticks) {
+        let rising: f64 = (tick..tick + order).map(|factor| factor as f64).product();
+        add_scaled(&mut moments, rising * ticks.at_least(tick + order), places);
+    }
+    moments
+}
+
+/// Those accepted at `place` within a time that has these `ticks`.
+fn accepted_within(census: &Census, place: usize, ticks: &Ticks) -> f64 {
+    (1..).zip(&census.at_ticks).map(|(tick, places)| places[place] * ticks.at_least(tick)).sum()
+}
