@@ -2,7 +2,9 @@
 //!
 //! | To | Use |
 //! |---|---|
+//! | see exactly what a limiter does to a recorded trace | [`Replay`] |
 //! | feed any traffic to one buffer or policer | [`simulate`] |
+//! | estimate a loss there that is too small to be seen | [`rare_loss`] |
 //! | wire sources, buffers, policers, shapers and routers together | [`Network`] |
 //! | add a part of your own, or your own gaps | [`Part`], [`Source::from_gaps`] |
 //! | see what happens to every cell | [`Network::observe`] |
@@ -53,7 +55,6 @@ pub use measure::{Measures, Report};
 pub use options::{Options, Progress};
 pub use parts::{Buffer, Link, Policer, Router, Shaper, Shuffle, Source};
 pub use random::Random;
+pub use rare::{Bottleneck, rare_loss};
+pub use replay::{KeyLoss, Replay, ReplayOutcome};
 pub use sampler::Sampler;
-
-pub use rare::*;
-pub use replay::*;
