@@ -55,9 +55,9 @@ impl Default for Fitter {
 }
 
 impl Fitter {
-    /// Checks the least burst for 1% loss at 1.5, 2 and 4 times the trace's mean rate.
+    /// Checks the least burst for 1% loss at 1.25, 1.5, 2 and 4 times the trace's mean rate.
     pub fn new() -> Self {
-        Self { target: None, multiples: vec![1.5, 2.0, 4.0] }
+        Self { target: None, multiples: vec![1.25, 1.5, 2.0, 4.0] }
     }
 
     /// Checks at this loss, which should allow the trace to lose ten arrivals or more.

@@ -30,6 +30,12 @@ impl Buckets {
         }
     }
 
+    /// Lets a steady flow bring `surplus` more than leaks away, or less if that is negative.
+    #[inline(always)]
+    pub(super) fn flow(&mut self, surplus: f64) {
+        self.offer(-surplus, 0.0);
+    }
+
     /// What each bucket has lost since the last call.
     #[inline(always)]
     pub(super) fn take_lost(&mut self) -> Lanes {

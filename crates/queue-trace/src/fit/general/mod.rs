@@ -8,6 +8,7 @@
 mod buckets;
 mod hidden;
 mod pace;
+mod path;
 mod profile;
 mod refine;
 mod regimes;
@@ -18,6 +19,7 @@ use super::batches::{Batches, NEAR_TIE};
 use pace::Pace;
 use profile::Profile;
 use queue_core::{Result, Trace, Traffic};
+use queue_numerics::vector::dot;
 use regimes::Regimes;
 
 /// The longest gaps inside a batch that are tried. The second takes short bursts for batches, which
@@ -28,32 +30,45 @@ const REGIME_COUNTS: [usize; 3] = [2, 3, 5];
 /// The ratio between the window widths that are tried.
 const WIDTH_STEP: f64 = 3.0;
 const FEWEST_WINDOWS: f64 = 24.0;
-/// How many of the best candidates are adjusted.
-const FINALISTS: usize = 4;
+/// How many of the best candidates are adjusted, beside the best of each [`Shape`].
+const FINALISTS: usize = 2;
 /// A misfit that the sampling error of a trace explains: adjusting further would fit noise.
-const CLOSE_ENOUGH: f64 = 0.06;
+const CLOSE_ENOUGH: f64 = 0.04;
 /// What the logarithm of the number of phases adds to the misfit, so that a tie goes to the simpler.
-const PHASE_PENALTY: f64 = 0.012;
+const PHASE_PENALTY: f64 = 0.008;
+
+/// How a candidate times the regimes that the hidden Markov model found.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Shape {
+    /// As found, with exponential stays.
+    Memoryless,
+    /// With Erlang stays, since exponential ones give many surges too long a tail.
+    Staged,
+    /// With Erlang stays, in a fixed order.
+    Cyclic,
+}
 
 struct Candidate<'a> {
     pace: &'a Pace<'a>,
+    shape: Shape,
     regimes: Regimes,
     misfit: f64,
 }
 
 impl<'a> Candidate<'a> {
-    fn new(profile: &Profile, pace: &'a Pace<'a>, regimes: Regimes) -> Self {
-        let misfit = root_mean_square(&profile.errors(pace, &regimes));
-        Self { pace, regimes, misfit }
+    fn new(profile: &Profile, pace: &'a Pace<'a>, shape: Shape, regimes: Regimes) -> Self {
+        let errors = profile.errors(pace, &regimes);
+        Self { pace, shape, regimes, misfit: (dot(&errors, &errors) / errors.len() as f64).sqrt() }
+    }
+
+    fn refined(&self, profile: &Profile) -> Self {
+        let regimes = refine::refine(&self.regimes, |regimes| profile.errors(self.pace, regimes));
+        Self::new(profile, self.pace, self.shape, regimes)
     }
 
     fn score(&self) -> f64 {
         self.misfit + PHASE_PENALTY * ((self.pace.stages * self.regimes.phases()) as f64).ln()
     }
-}
-
-fn root_mean_square(errors: &[f64]) -> f64 {
-    (queue_numerics::vector::dot(errors, errors) / errors.len() as f64).sqrt()
 }
 
 /// The process of rate 1 for `trace`.
@@ -70,13 +85,12 @@ pub(super) fn fit(trace: &Trace) -> Result<Traffic> {
         paces.iter().flat_map(|paces| propose(trace, &profile, paces)).collect();
     let by_score = |a: &Candidate, b: &Candidate| a.score().total_cmp(&b.score());
     candidates.sort_by(by_score);
-    candidates.truncate(FINALISTS);
     if candidates[0].misfit > CLOSE_ENOUGH {
-        for candidate in &mut candidates {
-            let errors = |regimes: &Regimes| profile.errors(candidate.pace, regimes);
-            let refined = refine::refine(&candidate.regimes, errors);
-            *candidate = Candidate::new(&profile, candidate.pace, refined);
-        }
+        let is_finalist = |&rank: &usize| {
+            rank < FINALISTS || candidates[..rank].iter().all(|c| c.shape != candidates[rank].shape)
+        };
+        let finalists = (0..candidates.len()).filter(is_finalist);
+        candidates = finalists.map(|rank| candidates[rank].refined(&profile)).collect();
         candidates.sort_by(by_score);
     }
     let Candidate { pace, regimes, .. } = &candidates[0];
@@ -85,18 +99,25 @@ pub(super) fn fit(trace: &Trace) -> Result<Traffic> {
 
 /// The candidates on one grouping into batches, whose `paces` go from the most even.
 fn propose<'a>(trace: &Trace, profile: &Profile, paces: &'a [Pace<'a>]) -> Vec<Candidate<'a>> {
-    let mut candidates = vec![Candidate::new(profile, &paces[0], Regimes::steady())];
+    let mut candidates =
+        vec![Candidate::new(profile, &paces[0], Shape::Memoryless, Regimes::steady())];
     let narrowest = 2.0 * paces[0].batches.sizes.mean();
     let widths = std::iter::successors(Some(narrowest), |width| Some(width * WIDTH_STEP));
     for width in widths.take_while(|width| width * FEWEST_WINDOWS <= trace.arrivals() as f64) {
         let windows = hidden::Windows::of(trace, width);
         for count in REGIME_COUNTS {
-            let regimes = windows.regimes(count, paces[0].dispersion());
+            let regimes = windows.regimes(count, paces[0].dispersion);
             for pace in paces.iter().filter(|pace| pace.stages * count <= MOST_PHASES) {
-                candidates.push(Candidate::new(profile, pace, regimes.clone()));
-                let staged = regimes.staged(MOST_PHASES / pace.stages);
-                if staged.phases() > count {
-                    candidates.push(Candidate::new(profile, pace, staged));
+                let mut add = |shape, regimes| {
+                    candidates.push(Candidate::new(profile, pace, shape, regimes));
+                };
+                let phases = MOST_PHASES / pace.stages;
+                add(Shape::Memoryless, regimes.clone());
+                if regimes.staged(phases).phases() > count {
+                    add(Shape::Staged, regimes.staged(phases));
+                }
+                if count > 2 {
+                    add(Shape::Cyclic, regimes.cyclic().staged(phases));
                 }
             }
         }

@@ -3,6 +3,7 @@
 use crate::fit::MOST_PHASES;
 use crate::fit::batches::Batches;
 use queue_core::Pmf;
+use queue_numerics::vector::sum;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
@@ -17,8 +18,10 @@ const STAGE_CAPS: [usize; 3] = [MOST_PHASES, 10, 3];
 pub(super) struct Pace<'a> {
     pub(super) batches: &'a Batches<'a>,
     pub(super) stages: usize,
-    /// The time and the arrivals up to each batch of the sample, from `(0, 0)`.
-    totals: Vec<(f64, f64)>,
+    /// The variance over the mean of the count in a long window.
+    pub(super) dispersion: f64,
+    /// The size of each batch, and the gap after it.
+    sample: Vec<(f64, f64)>,
 }
 
 impl<'a> Pace<'a> {
@@ -34,29 +37,17 @@ impl<'a> Pace<'a> {
         let mut random = Pcg64Mcg::seed_from_u64(1);
         let mut sizes = quantiles(&batches.sizes);
         sizes.shuffle(&mut random);
-        let mut totals = vec![(0.0, 0.0)];
-        let (mut time, mut arrivals) = (0.0, 0.0);
-        for size in sizes {
-            time += erlang(stages, &mut random);
-            arrivals += size;
-            totals.push((time, arrivals));
-        }
-        totals.iter_mut().for_each(|total| total.0 *= arrivals / time);
-        Self { batches, stages, totals }
+        let gaps: Vec<f64> = (0..SAMPLE).map(|_| erlang(stages, &mut random)).collect();
+        let stretch = sum(&sizes) / sum(&gaps);
+        let sample = sizes.into_iter().zip(gaps.iter().map(|gap| gap * stretch)).collect();
+        let (mean, variance) = (batches.sizes.mean(), batches.sizes.variance());
+        Self { batches, stages, dispersion: mean / stages as f64 + variance / mean, sample }
     }
 
-    /// The variance over the mean of the count in a long window.
-    pub(super) fn dispersion(&self) -> f64 {
-        let sizes = &self.batches.sizes;
-        sizes.mean() / self.stages as f64 + sizes.variance() / sizes.mean()
-    }
-
-    /// The time and the arrivals up to `batch`.
+    /// The size of the batch with this `index`, and the gap after it.
     #[inline(always)]
-    pub(super) fn up_to(&self, batch: usize) -> (f64, f64) {
-        let (time, arrivals) = self.totals[batch % SAMPLE];
-        let earlier = (batch / SAMPLE) as i64 as f64 * self.totals[SAMPLE].1;
-        (earlier + time, earlier + arrivals)
+    pub(super) fn batch(&self, index: usize) -> (f64, f64) {
+        self.sample[index % SAMPLE]
     }
 }
 

@@ -2,16 +2,19 @@
 
 use super::buckets::{Buckets, LANES, Lanes, interpolate};
 use super::pace::Pace;
+use super::path::Sampler;
 use super::regimes::Regimes;
-use super::simulate;
+use super::simulate::Simulation;
 use crate::statistics::gaps;
 use queue_core::Trace;
 use queue_numerics::vector::dispatch;
 
 /// The drain rates, as multiples of the mean rate, in about equal ratios.
 const DRAINS: [f64; 6] = [1.2, 1.7, 2.4, 3.4, 4.8, 6.8];
-/// The loss targets. The first is always used.
-const TARGETS: [f64; 3] = [0.05, 0.01, 0.002];
+/// The loss targets, each with the weight of its errors. The first is always used.
+const TARGETS: [(f64, f64); 3] = [(0.04, 0.7), (0.01, 1.0), (0.002, 0.6)];
+/// An error in the loss counts this many times one of the same ratio in the burst.
+const LOSS_WEIGHT: f64 = 2.0;
 /// A target is used only if it lets the trace lose this many arrivals.
 const FEWEST_LOST: f64 = 5.0;
 /// The search for the trace's burst interpolates once its bracket is within this ratio.
@@ -26,6 +29,7 @@ const WORST: f64 = 6.0;
 struct Need {
     drain: f64,
     target: f64,
+    weight: f64,
     burst: f64,
 }
 
@@ -33,29 +37,39 @@ struct Need {
 #[derive(Debug)]
 pub(super) struct Profile {
     needs: Vec<Need>,
+    sampler: Sampler,
 }
 
 impl Profile {
     pub(super) fn of(trace: &Trace) -> Self {
-        let shown =
-            |&target: &f64| target == TARGETS[0] || target * trace.arrivals() as f64 >= FEWEST_LOST;
-        let at_every_drain = |target| {
-            DRAINS.map(|drain| Need { drain, target, burst: least_burst(trace, drain, target) })
+        let shown = |&(target, _): &(f64, f64)| {
+            target == TARGETS[0].0 || target * trace.arrivals() as f64 >= FEWEST_LOST
         };
-        Self { needs: TARGETS.into_iter().filter(shown).flat_map(at_every_drain).collect() }
+        let at_every_drain = |(target, weight)| {
+            let burst = |drain| least_burst(trace, drain, target);
+            DRAINS.map(|drain| Need { drain, target, weight, burst: burst(drain) })
+        };
+        let needs = TARGETS.into_iter().filter(shown).flat_map(at_every_drain).collect();
+        Self { needs, sampler: Sampler::new() }
     }
 
-    /// The logarithm of the model's burst over the trace's, at each point of the grid.
+    /// How far the model's loss curve passes from each point of the grid, on logarithmic axes.
+    ///
+    /// The distance is taken across the curve. Where a curve is nearly level, a slight change in
+    /// the loss moves the burst tenfold, and the ratio of bursts alone would drown all other points.
     pub(super) fn errors(&self, pace: &Pace, regimes: &Regimes) -> Vec<f64> {
-        let path = simulate::Path::new(regimes);
+        let simulation = Simulation { pace, regimes, path: self.sampler.path(regimes) };
         let error = |need: &Need| {
             let bursts = between(need.burst / TRIED, need.burst * TRIED);
-            let losses = path.losses(pace, need.drain, bursts);
+            let losses = simulation.losses(need.drain, bursts);
             let met = losses.iter().position(|&loss| loss <= need.target);
             let upper = met.unwrap_or(LANES - 1).max(1);
             let point = |lane: usize| (bursts[lane], losses[lane]);
             let burst = interpolate(point(upper - 1), point(upper), need.target);
-            (burst / need.burst).clamp(1.0 / WORST, WORST).ln()
+            let in_burst = (burst / need.burst).clamp(1.0 / WORST, WORST).ln();
+            let loss = (losses[LANES / 2 - 1].sqrt().midpoint(losses[LANES / 2].sqrt())).powi(2);
+            let in_loss = LOSS_WEIGHT * (loss / need.target).max(1e-9).ln().abs();
+            need.weight * in_burst * in_loss / in_burst.hypot(in_loss).max(1e-9)
         };
         self.needs.iter().map(error).collect()
     }

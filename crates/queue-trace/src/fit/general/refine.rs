@@ -7,9 +7,9 @@ const ROUNDS: usize = 4;
 /// The change in a logarithm over which slopes are taken: wide, to see past the simulation's noise.
 const PROBE: f64 = 0.15;
 /// The weight that holds each parameter to its likeliest value, against 1 for each error.
-const ANCHOR: f64 = 0.03;
+const ANCHOR: f64 = 0.01;
 /// The dampings tried in each round.
-const DAMPINGS: [f64; 3] = [0.03, 0.3, 3.0];
+const DAMPINGS: [f64; 3] = [0.02, 0.2, 2.0];
 /// The sweeps of coordinate descent that solve for a step.
 const SWEEPS: usize = 200;
 
@@ -23,7 +23,7 @@ pub(super) fn refine(start: &Regimes, errors: impl Fn(&Regimes) -> Vec<f64>) -> 
         let cost = dot(&errors, &errors) + ANCHOR * dot(&changes, &changes);
         Point { changes, errors, cost }
     };
-    let mut best = assess(vec![0.0; 2 * start.count()]);
+    let mut best = assess(vec![0.0; start.parameters()]);
     for _ in 0..ROUNDS {
         let slope = |parameter: usize| {
             let mut changes = best.changes.clone();

@@ -7,7 +7,7 @@ use queue_numerics::vector::{dot, normalise, scale};
 /// No regime is quite silent, so that its pace can be divided by.
 const SLOWEST: f64 = 1e-6;
 /// More stages than this hardly make a stay more regular.
-const MOST_STAGES: usize = 12;
+pub(super) const MOST_STAGES: usize = 12;
 /// A regime above the mean rate gets this many times the stages of another, as its stays decide
 /// the overflow.
 const BUSY_SHARE: usize = 4;
@@ -58,6 +58,24 @@ impl Regimes {
         shares
     }
 
+    /// The same regimes and shares of time as one cycle through rising rates, like a day's.
+    ///
+    /// A chain that forgets whether the rate was rising wanders back to the peak, and so makes some
+    /// busy periods far too long. The busiest regime keeps its stay.
+    pub(super) fn cyclic(&self) -> Self {
+        let (count, mut stays) = (self.count(), self.time_shares());
+        let mut order: Vec<usize> = (0..count).collect();
+        order.sort_by(|&a, &b| self.rates[a].total_cmp(&self.rates[b]));
+        let busiest = order[count - 1];
+        let period = self.stays[busiest] / stays[busiest];
+        scale(&mut stays, period);
+        let mut jumps = vec![0.0; count * count];
+        for (rank, regime) in order.iter().enumerate() {
+            jumps[regime * count + order[(rank + 1) % count]] = 1.0;
+        }
+        Self { stays, jumps, ..self.clone() }
+    }
+
     /// The same regimes with stays as regular as this many `phases` allow, at least one each.
     pub(super) fn staged(&self, phases: usize) -> Self {
         let claim = |&rate: &f64| if rate > 1.0 { BUSY_SHARE } else { 1 };
@@ -66,11 +84,21 @@ impl Regimes {
         Self { stages: self.rates.iter().map(stages).collect(), ..self.clone() }
     }
 
-    /// These regimes with the rates, and then the stays, times the exponentials of `changes`.
+    /// The number of changes that [`Regimes::adjusted`] takes. Two regimes can only alternate.
+    pub(super) fn parameters(&self) -> usize {
+        self.count() * if self.count() > 2 { 3 } else { 2 }
+    }
+
+    /// These regimes with the rates, then the stays, then the odds of entering each, times the
+    /// exponentials of `changes`.
     pub(super) fn adjusted(&self, changes: &[f64]) -> Self {
         let mut adjusted = self.clone();
-        for (value, change) in adjusted.rates.iter_mut().chain(&mut adjusted.stays).zip(changes) {
-            *value *= change.exp();
+        let mut odds = vec![1.0; self.count()];
+        let values = adjusted.rates.iter_mut().chain(&mut adjusted.stays).chain(&mut odds);
+        values.zip(changes).for_each(|(value, change)| *value *= change.exp());
+        for row in adjusted.jumps.chunks_exact_mut(self.count()) {
+            row.iter_mut().zip(&odds).for_each(|(jump, odds)| *jump *= odds);
+            normalise(row);
         }
         adjusted.with_unit_rate()
     }

@@ -1,135 +1,135 @@
 //! A quick estimate of a model's loss, at a cost that depends neither on the burst nor on the stays.
-//!
-//! Every model meets the same random numbers, so that the estimate moves smoothly with its
-//! parameters and the fit is repeatable.
 
 use super::buckets::{Buckets, LANES, Lanes};
-use super::pace::{Pace, erlang};
+use super::pace::Pace;
+use super::path::Stay;
 use super::regimes::Regimes;
 use queue_numerics::vector::{add_scaled, dispatch};
-use rand::{RngExt, SeedableRng};
-use rand_pcg::Pcg64Mcg;
 
-/// A run ends after this many stays or this many steps.
-const STAYS: usize = 1 << 14;
-const STEPS: usize = 1 << 16;
-/// A step brings as many batches as keep it within this fraction of the least capacity.
-const GRAIN: f64 = 1.0 / 8.0;
-/// A long stay is followed for this many steps to settle, as many to measure, and then extrapolated.
-const SETTLING_STEPS: usize = 128;
+/// A bucket of this many batches, and this many times the dispersion, does not feel single batches.
+const FLUID_CAPACITY: f64 = 24.0;
+/// A run batch by batch ends after this many.
+const BATCHES: usize = 1 << 16;
+/// A long stay is followed for this many batches to settle, as many to measure, and then extrapolated.
+const SETTLING_BATCHES: usize = 128;
 
-/// A sample of the regimes: which comes next, and for how long.
-#[derive(Debug)]
-pub(super) struct Path<'a> {
-    regimes: &'a Regimes,
-    stays: Vec<(usize, f64)>,
+/// A model with a sample of its regimes.
+pub(super) struct Simulation<'a> {
+    pub(super) pace: &'a Pace<'a>,
+    pub(super) regimes: &'a Regimes,
+    pub(super) path: Vec<Stay>,
 }
 
-impl<'a> Path<'a> {
-    pub(super) fn new(regimes: &'a Regimes) -> Self {
-        let (mut random, mut regime) = (Pcg64Mcg::seed_from_u64(2), 0);
-        let count = regimes.count();
-        let next_stay = |_| {
-            let mut left = random.random::<f64>();
-            let passes = |jump: &f64| {
-                left -= jump;
-                left < 0.0
-            };
-            regime = regimes.jumps[regime * count..][..count].iter().position(passes).unwrap_or(0);
-            (regime, regimes.stays[regime] * erlang(regimes.stages[regime], &mut random))
-        };
-        Self { regimes, stays: (0..STAYS).map(next_stay).collect() }
+impl Simulation<'_> {
+    /// The fraction lost by buckets of these rising `capacities` that leak at the rate `drain`.
+    pub(super) fn losses(&self, drain: f64, capacities: Lanes) -> Lanes {
+        let grain = self.pace.dispersion.max(self.pace.batches.sizes.mean());
+        if capacities[LANES / 2] >= FLUID_CAPACITY * grain {
+            self.stay_by_stay(drain, capacities)
+        } else {
+            self.batch_by_batch(drain, capacities)
+        }
     }
 
-    /// The fraction lost by buckets of these rising `capacities` that leak at the rate `drain`.
-    pub(super) fn losses(&self, pace: &Pace, drain: f64, capacities: Lanes) -> Lanes {
+    /// Takes each stay as a steady flow, which reaches the rare long ones that fill a large bucket.
+    fn stay_by_stay(&self, drain: f64, capacities: Lanes) -> Lanes {
+        let spread = self.pace.dispersion.sqrt();
+        dispatch(
+            #[inline(always)]
+            || {
+                let (mut buckets, mut offered) = (Buckets::new(capacities), 0.0);
+                for stay in &self.path {
+                    buckets.flow(stay.expected + spread * stay.deviation - drain * stay.length);
+                    offered += stay.expected;
+                }
+                buckets.take_lost().map(|lost| lost / offered)
+            },
+        )
+    }
+
+    fn batch_by_batch(&self, drain: f64, capacities: Lanes) -> Lanes {
         let rates = &self.regimes.rates;
-        let grain = ((GRAIN * capacities[0] / pace.batches.sizes.mean()) as usize).max(1);
         let mut tallies = vec![(0.0, [0.0; LANES]); rates.len()];
         dispatch(
             #[inline(always)]
             || {
-                let mut run = Run::new(pace, grain, capacities);
-                for &(regime, length) in &self.stays {
-                    let (offered, lost) = &mut tallies[regime];
-                    *offered += rates[regime] * length;
-                    add_scaled(lost, 1.0, &run.stay(rates[regime] * length, drain / rates[regime]));
-                    if run.steps >= STEPS {
+                let mut run = Run::new(self.pace, capacities);
+                for stay in &self.path[..BATCHES / 2] {
+                    let (offered, lost) = &mut tallies[stay.regime];
+                    *offered += stay.expected;
+                    add_scaled(lost, 1.0, &run.stay(stay.expected, drain / rates[stay.regime]));
+                    if run.batches >= BATCHES {
                         break;
                     }
                 }
             },
         );
         // Each regime's share of the arrivals is known, which removes the luck of how often it came.
+        let shares = self.regimes.time_shares();
         let mut losses = [0.0; LANES];
-        for ((offered, lost), (share, rate)) in
-            tallies.iter().zip(self.regimes.time_shares().iter().zip(rates))
-        {
-            add_scaled(
-                &mut losses,
-                if *offered > 0.0 { share * rate / offered } else { 0.0 },
-                lost,
-            );
+        for (regime, (offered, lost)) in tallies.iter().enumerate() {
+            if *offered > 0.0 {
+                add_scaled(&mut losses, shares[regime] * rates[regime] / offered, lost);
+            }
         }
         losses
     }
 }
 
-/// Buckets fed by a pace. Its clock counts expected arrivals, so a regime only changes the leak.
+/// Buckets fed by a pace. Its clock counts the arrivals expected since the stay began, so that a
+/// regime changes only the leak.
 struct Run<'a> {
     pace: &'a Pace<'a>,
-    grain: usize,
     buckets: Buckets,
-    steps: usize,
+    batches: usize,
     clock: f64,
-    /// The arrivals of the steps so far.
-    offered: f64,
-    /// What has leaked since the last step.
+    /// When the next batch comes.
+    due: f64,
+    /// What has leaked since the last batch.
     drained: f64,
 }
 
 impl<'a> Run<'a> {
-    fn new(pace: &'a Pace<'a>, grain: usize, capacities: Lanes) -> Self {
+    fn new(pace: &'a Pace<'a>, capacities: Lanes) -> Self {
         let buckets = Buckets::new(capacities);
-        Self { pace, grain, buckets, steps: 0, clock: 0.0, offered: 0.0, drained: 0.0 }
+        Self { pace, buckets, batches: 0, clock: 0.0, due: 0.0, drained: 0.0 }
     }
 
     /// The losses in a stay of this many `expected` arrivals, with this `leak` for each.
     #[inline(always)]
     fn stay(&mut self, expected: f64, leak: f64) -> Lanes {
-        let end = self.clock + expected;
-        let (mut lost, ended) = self.advance(end, leak);
+        let (mut lost, ended) = self.advance(expected, leak);
         if ended {
             return lost;
         }
         let settled_at = self.clock;
-        let (measured, ended) = self.advance(end, leak);
+        let (measured, ended) = self.advance(expected, leak);
         add_scaled(&mut lost, 1.0, &measured);
         if ended {
             return lost;
         }
         // The rest loses at the pace just measured, or what a steady flow would if that is more.
-        let rest = end - self.clock;
-        let surplus = rest * (1.0 - leak);
-        self.buckets.offer(-surplus, 0.0);
-        let flooded = self.buckets.take_lost();
+        let rest = expected - self.clock;
         let repeats = rest / (self.clock - settled_at);
+        self.buckets.flow(rest * (1.0 - leak));
+        let flooded = self.buckets.take_lost();
+        (self.clock, self.due) = (0.0, self.due - self.clock);
         std::array::from_fn(|lane| lost[lane] + flooded[lane].max(repeats * measured[lane]))
     }
 
-    /// Takes up to [`SETTLING_STEPS`]; gives their losses, and whether the clock reached `end`.
+    /// Offers up to [`SETTLING_BATCHES`]; gives their losses, and whether the stay reached its `end`.
     #[inline(always)]
     fn advance(&mut self, end: f64, leak: f64) -> (Lanes, bool) {
-        for _ in 0..SETTLING_STEPS {
-            let (time, offered) = self.pace.up_to((self.steps + 1) * self.grain);
-            if time > end {
+        for _ in 0..SETTLING_BATCHES {
+            if self.due > end {
                 self.drained += (end - self.clock) * leak;
-                self.clock = end;
+                (self.clock, self.due) = (0.0, self.due - end);
                 return (self.buckets.take_lost(), true);
             }
-            self.buckets.offer(self.drained + (time - self.clock) * leak, offered - self.offered);
-            (self.clock, self.offered, self.drained) = (time, offered, 0.0);
-            self.steps += 1;
+            let (size, gap) = self.pace.batch(self.batches);
+            self.buckets.offer(self.drained + (self.due - self.clock) * leak, size);
+            (self.clock, self.due, self.drained) = (self.due, self.due + gap, 0.0);
+            self.batches += 1;
         }
         (self.buckets.take_lost(), false)
     }
