@@ -29,11 +29,10 @@ fn one_pass_fits(criterion: &mut Criterion) {
     }
 }
 
-/// Steady traffic takes the search among candidates, but not their adjustment.
 fn general_fit(criterion: &mut Criterion) {
-    let steady = trace(10_000, &[1e6]);
-    criterion.bench_function("MAP fit of 10,000 steady arrivals", |bencher| {
-        bencher.iter(|| ModelFamily::Map.fit(&steady));
+    let bursty = trace(2000, &[1e6, 4e6]);
+    criterion.bench_function("MAP fit of 2,000 bursty arrivals", |bencher| {
+        bencher.iter(|| ModelFamily::Map.fit(&bursty));
     });
 }
 

@@ -58,8 +58,8 @@ pub enum ModelFamily {
     ///
     /// Hidden Markov models of the counts in windows of many widths are the candidates. They are
     /// ranked, and the best are adjusted, by how closely they need the bursts that the trace needs
-    /// at 1.2 to 7 times its mean rate, for losses of 5% to 0.2%. It takes a second or two, and
-    /// some more for ten million arrivals.
+    /// at 1.2 to 7 times its mean rate, for losses of 4% to 0.2%. It takes a few seconds for
+    /// bursty traffic, however long the trace.
     Map,
 }
 

@@ -33,7 +33,7 @@ const FEWEST_WINDOWS: f64 = 24.0;
 /// How many of the best candidates are adjusted, beside the best of each [`Shape`].
 const FINALISTS: usize = 2;
 /// A misfit that the sampling error of a trace explains: adjusting further would fit noise.
-const CLOSE_ENOUGH: f64 = 0.04;
+const CLOSE_ENOUGH: f64 = 0.05;
 /// What the logarithm of the number of phases adds to the misfit, so that a tie goes to the simpler.
 const PHASE_PENALTY: f64 = 0.008;
 
@@ -67,7 +67,8 @@ impl<'a> Candidate<'a> {
     }
 
     fn score(&self) -> f64 {
-        self.misfit + PHASE_PENALTY * ((self.pace.stages * self.regimes.phases()) as f64).ln()
+        let phases = self.pace.stages * self.regimes.phases();
+        self.misfit.max(CLOSE_ENOUGH) + PHASE_PENALTY * (phases as f64).ln()
     }
 }
 
@@ -81,26 +82,33 @@ pub(super) fn fit(trace: &Trace) -> Result<Traffic> {
     groupings.dedup_by(|wide, narrow| wide.sizes.mean() < 1.1 * narrow.sizes.mean());
     let paces: Vec<Vec<Pace>> = groupings.iter().map(Pace::choices).collect();
 
-    let mut candidates: Vec<_> =
-        paces.iter().flat_map(|paces| propose(trace, &profile, paces)).collect();
-    let by_score = |a: &Candidate, b: &Candidate| a.score().total_cmp(&b.score());
-    candidates.sort_by(by_score);
-    if candidates[0].misfit > CLOSE_ENOUGH {
-        let is_finalist = |&rank: &usize| {
-            rank < FINALISTS || candidates[..rank].iter().all(|c| c.shape != candidates[rank].shape)
+    let steady = |pace| Candidate::new(&profile, pace, Shape::Memoryless, Regimes::steady());
+    let mut candidates: Vec<_> = paces.iter().map(|paces| steady(&paces[0])).collect();
+    if !rank(&mut candidates) {
+        candidates.extend(paces.iter().flat_map(|paces| modulated(trace, &profile, paces)));
+    }
+    if !rank(&mut candidates) {
+        let is_finalist = |&place: &usize| {
+            let shape = candidates[place].shape;
+            place < FINALISTS || candidates[..place].iter().all(|better| better.shape != shape)
         };
         let finalists = (0..candidates.len()).filter(is_finalist);
-        candidates = finalists.map(|rank| candidates[rank].refined(&profile)).collect();
-        candidates.sort_by(by_score);
+        candidates = finalists.map(|place| candidates[place].refined(&profile)).collect();
+        rank(&mut candidates);
     }
     let Candidate { pace, regimes, .. } = &candidates[0];
     pace.batches.at(regimes.to_map(pace.stages, pace.batches.sizes.mean())?)
 }
 
-/// The candidates on one grouping into batches, whose `paces` go from the most even.
-fn propose<'a>(trace: &Trace, profile: &Profile, paces: &'a [Pace<'a>]) -> Vec<Candidate<'a>> {
-    let mut candidates =
-        vec![Candidate::new(profile, &paces[0], Shape::Memoryless, Regimes::steady())];
+/// Sorts `candidates` from the best, and says whether that one is close enough.
+fn rank(candidates: &mut [Candidate]) -> bool {
+    candidates.sort_by(|a, b| a.score().total_cmp(&b.score()));
+    candidates[0].misfit <= CLOSE_ENOUGH
+}
+
+/// The candidates with regimes on one grouping into batches, whose `paces` go from the most even.
+fn modulated<'a>(trace: &Trace, profile: &Profile, paces: &'a [Pace<'a>]) -> Vec<Candidate<'a>> {
+    let mut candidates = Vec::new();
     let narrowest = 2.0 * paces[0].batches.sizes.mean();
     let widths = std::iter::successors(Some(narrowest), |width| Some(width * WIDTH_STEP));
     for width in widths.take_while(|width| width * FEWEST_WINDOWS <= trace.arrivals() as f64) {
