@@ -27,7 +27,9 @@ fn a_law_and_its_phases_have_the_same_moments() {
     for (law, variation) in laws {
         let law = law.unwrap();
         let phases = TimeLaw::phase_type(law.to_phase_type().unwrap()).unwrap();
-        for (law, mean) in [(phases.with_mean(seconds(7.0)).unwrap(), 7.0), (phases, 2.0), (law, 2.0)] {
+        for (law, mean) in
+            [(phases.with_mean(seconds(7.0)).unwrap(), 7.0), (phases, 2.0), (law, 2.0)]
+        {
             assert_close(law.mean().get(), mean);
             assert_close(law.squared_variation(), variation);
         }
@@ -37,7 +39,9 @@ fn a_law_and_its_phases_have_the_same_moments() {
 #[test]
 fn copies_of_a_two_phase_source_have_binomial_phases() {
     let source = Map::switched_poisson([5.0, 0.0], [rate(3.0), rate(1.0)]).unwrap();
-    let traffic = Traffic::from(Superposition::of(source, 40).unwrap().and(Poisson::new(rate(2.0)), 3).unwrap());
+    let traffic = Traffic::from(
+        Superposition::of(source, 40).unwrap().and(Poisson::new(rate(2.0)), 3).unwrap(),
+    );
     let map = traffic.to_map().unwrap();
     assert_eq!(map.phases(), 41);
     let sending = Pmf::binomial(40, Probability::new(0.25).unwrap()).unwrap();
@@ -53,22 +57,39 @@ fn bad_descriptors_name_the_value_at_fault() {
     let matrix = |rows: [[f64; 2]; 2]| Matrix::from_rows(rows).unwrap();
     let cases = [
         (Matrix::from_rows([vec![1.0, 2.0], vec![3.0]]).err(), "row 1 has 1 entries"),
-        (Map::modulated_poisson(&[1.0, 2.0], matrix([[0.0; 2]; 2])).err(), "no single steady state"),
-        (Map::modulated_poisson(&[1.0, 0.0], matrix([[0.0, 1.0], [0.0, 0.0]])).err(), "nothing arrives"),
-        (Map::new(matrix([[-1.0, -0.5], [1.0, -2.0]]), matrix([[1.5, 0.0], [0.0, 1.0]])).err(), "-0.5"),
-        (SlottedMap::new(matrix([[0.5, 0.0], [0.0, 0.5]]), matrix([[0.0, 0.25], [0.5, 0.0]])).err(), "0.75"),
+        (
+            Map::modulated_poisson(&[1.0, 2.0], matrix([[0.0; 2]; 2])).err(),
+            "no single steady state",
+        ),
+        (
+            Map::modulated_poisson(&[1.0, 0.0], matrix([[0.0, 1.0], [0.0, 0.0]])).err(),
+            "nothing arrives",
+        ),
+        (
+            Map::new(matrix([[-1.0, -0.5], [1.0, -2.0]]), matrix([[1.5, 0.0], [0.0, 1.0]])).err(),
+            "-0.5",
+        ),
+        (
+            SlottedMap::new(matrix([[0.5, 0.0], [0.0, 0.5]]), matrix([[0.0, 0.25], [0.5, 0.0]]))
+                .err(),
+            "0.75",
+        ),
         (PhaseType::new([1.0, 0.0], matrix([[-1.0, 1.0], [1.0, -1.0]])).err(), "never ends"),
         (SlottedRenewal::new(Pmf::constant(0).unwrap()).err(), "mean is 0"),
         (Pmf::new(1, [0.5, 0.25]).err(), "sum to 0.75"),
         (OnOff::new(rate(1.0), Probability::ONE, f64::NAN).err(), "NaN"),
         (Trace::new(vec![]).err(), "no arrivals"),
-        (Contract::new(rate(1.0)).with_maximum_burst(rate(2.0), Capacity::new(2).unwrap()).err(), "got 2"),
+        (
+            Contract::new(rate(1.0)).with_maximum_burst(rate(2.0), Capacity::new(2).unwrap()).err(),
+            "got 2",
+        ),
     ];
     for (error, want) in cases {
         let message = error.unwrap().to_string();
         assert!(message.contains(want), "{message}");
     }
-    let many = Superposition::of(Renewal::new(TimeLaw::erlang(9, seconds(1.0)).unwrap()), u64::MAX).unwrap();
+    let many = Superposition::of(Renewal::new(TimeLaw::erlang(9, seconds(1.0)).unwrap()), u64::MAX)
+        .unwrap();
     assert!(matches!(Traffic::from(many).to_map(), Err(Error::TooLarge { .. })));
 }
 

@@ -10,7 +10,11 @@ fn folder_with_trace() -> TempDir {
     let mut text = String::from("time_ms,client,tokens\n");
     for second in 0..200 {
         for request in 0..if second == 50 { 30 } else { 10 } {
-            text += &format!("{},{},2\n", 1000 * second, if request < 3 { "a" } else { "<b>\u{1b}[2J" });
+            text += &format!(
+                "{},{},2\n",
+                1000 * second,
+                if request < 3 { "a" } else { "<b>\u{1b}[2J" }
+            );
         }
     }
     let folder = tempfile::tempdir().unwrap();
@@ -20,7 +24,11 @@ fn folder_with_trace() -> TempDir {
 
 fn run(folder: &Path, arguments: &str) -> Output {
     let words = arguments.split(' ').map(|word| word.replace('~', " "));
-    Command::new(env!("CARGO_BIN_EXE_teletraffic")).current_dir(folder).args(words).output().unwrap()
+    Command::new(env!("CARGO_BIN_EXE_teletraffic"))
+        .current_dir(folder)
+        .args(words)
+        .output()
+        .unwrap()
 }
 
 fn text(folder: &Path, arguments: &str) -> String {
@@ -32,8 +40,13 @@ fn text(folder: &Path, arguments: &str) -> String {
 /// The JSON result, which must have the fields that every result has.
 fn json(folder: &Path, arguments: &str) -> Value {
     let value: Value = serde_json::from_str(&text(folder, &format!("{arguments} --json"))).unwrap();
-    assert!(value["loss"].is_f64() && value["capacity"].is_u64() && value["rate"].is_f64(), "{value}");
-    assert!(value["kind"].is_string() && value["method"].is_string() && value["warnings"].is_array());
+    assert!(
+        value["loss"].is_f64() && value["capacity"].is_u64() && value["rate"].is_f64(),
+        "{value}"
+    );
+    assert!(
+        value["kind"].is_string() && value["method"].is_string() && value["warnings"].is_array()
+    );
     value
 }
 
@@ -50,9 +63,14 @@ fn the_readme_shows_what_its_first_command_prints() {
 
 #[test]
 fn a_model_is_answered_exactly_with_runs_and_delay() {
-    let answer = json(here(), "loss --arrivals poisson:0.5 --rate 1 --buffer 3 --service exponential");
+    let answer =
+        json(here(), "loss --arrivals poisson:0.5 --rate 1 --buffer 3 --service exponential");
     assert_eq!(answer["kind"], "exact");
-    for (got, want) in [(&answer["loss"], 1.0 / 15.0), (&answer["loss_runs"]["mean"], 1.5), (&answer["delay"]["mean"], 11.0 / 7.0)] {
+    for (got, want) in [
+        (&answer["loss"], 1.0 / 15.0),
+        (&answer["loss_runs"]["mean"], 1.5),
+        (&answer["delay"]["mean"], 11.0 / 7.0),
+    ] {
         assert!((got.as_f64().unwrap() / want - 1.0).abs() < 1e-12, "{got}");
     }
 }
@@ -65,13 +83,18 @@ fn a_trace_is_sized_replayed_and_told_when_it_is_too_short() {
     assert_eq!((&lossless["capacity"], &lossless["tolerance"]), (&30.into(), &1.45.into()));
     assert!(lossless["warnings"].to_string().contains("finer than the trace can show"));
     let coarse = at("size --rate 20 --loss 1%");
-    assert_eq!((&coarse["capacity"], &coarse["lost"], &coarse["arrivals"]), (&10.into(), &20.into(), &2020.into()));
+    assert_eq!(
+        (&coarse["capacity"], &coarse["lost"], &coarse["arrivals"]),
+        (&10.into(), &20.into(), &2020.into())
+    );
     assert!(!coarse["warnings"].to_string().contains("finer"));
     assert_eq!(at("size --rate 40 --loss 0 --cost-column tokens")["capacity"], 60);
     assert_eq!(at("size --rate 20 --longest-run 5")["capacity"], 25);
     assert_eq!(at("size --burst 30 --loss 0")["rate"], 10.0);
     assert_eq!(at("loss --setting rate=20r/s~burst=19")["lost"], 10);
-    assert!(at("size --rate 20 --loss 0 --for nginx")["setting"].as_str().unwrap().contains("burst=29"));
+    assert!(
+        at("size --rate 20 --loss 0 --for nginx")["setting"].as_str().unwrap().contains("burst=29")
+    );
 }
 
 #[test]
@@ -85,8 +108,13 @@ fn keys_from_a_file_stay_text() {
 #[test]
 fn a_fit_is_written_read_back_and_plotted() {
     let folder = folder_with_trace();
-    assert_eq!(json(folder.path(), "fit --trace t.csv --family poisson --output m.toml")["arrivals"], 2020);
-    let load = json(folder.path(), "loss --model m.toml --rate 2019/199s --burst 5")["load"].as_f64().unwrap();
+    assert_eq!(
+        json(folder.path(), "fit --trace t.csv --family poisson --output m.toml")["arrivals"],
+        2020
+    );
+    let load = json(folder.path(), "loss --model m.toml --rate 2019/199s --burst 5")["load"]
+        .as_f64()
+        .unwrap();
     assert!((load - 1.0).abs() < 1e-9);
 
     let csv = text(folder.path(), "curve --trace t.csv --rate 20 --loss 1% --plot p.svg");
@@ -97,7 +125,14 @@ fn a_fit_is_written_read_back_and_plotted() {
 
 #[test]
 fn a_seed_fixes_a_simulation_on_any_number_of_threads() {
-    let on = |threads| json(here(), &format!("loss --arrivals poisson:0.9 --rate 1 --burst 10 --method simulate --samples 4e5 --seed 7 --threads {threads}"));
+    let on = |threads| {
+        json(
+            here(),
+            &format!(
+                "loss --arrivals poisson:0.9 --rate 1 --burst 10 --method simulate --samples 4e5 --seed 7 --threads {threads}"
+            ),
+        )
+    };
     let estimate = on(1);
     assert_eq!(estimate, on(3));
     let [low, high] = [0, 1].map(|end| estimate["interval"][end].as_f64().unwrap());
@@ -106,9 +141,13 @@ fn a_seed_fixes_a_simulation_on_any_number_of_threads() {
 
 #[test]
 fn all_methods_are_set_against_the_best() {
-    let answer = json(here(), "loss --arrivals poisson:0.8 --rate 1 --buffer 10 --method all --samples 1e6");
+    let answer =
+        json(here(), "loss --arrivals poisson:0.8 --rate 1 --buffer 10 --method all --samples 1e6");
     let rows = answer["comparison"].as_array().unwrap();
-    assert_eq!(rows.iter().map(|row| row["approach"].as_str().unwrap()).collect::<Vec<_>>(), ["exact", "rare", "simulate", "heuristic"]);
+    assert_eq!(
+        rows.iter().map(|row| row["approach"].as_str().unwrap()).collect::<Vec<_>>(),
+        ["exact", "rare", "simulate", "heuristic"]
+    );
     assert!(rows.iter().all(|row| row["error"].as_f64().unwrap().abs() < 0.1));
 }
 
@@ -139,6 +178,11 @@ fn failures_have_their_status_and_name_the_value() {
     for (arguments, status, want) in cases {
         let output = run(folder.path(), arguments);
         let message = String::from_utf8_lossy(&output.stderr);
-        assert!(output.status.code() == Some(status) && message.contains(want) && output.stdout.is_empty(), "{arguments}: {message}");
+        assert!(
+            output.status.code() == Some(status)
+                && message.contains(want)
+                && output.stdout.is_empty(),
+            "{arguments}: {message}"
+        );
     }
 }

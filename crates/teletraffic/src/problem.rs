@@ -219,12 +219,21 @@ impl Problem {
     /// Runs `ask` under the chosen approach, or under each automatic one until one applies.
     pub(crate) fn by_best_approach<T>(&self, ask: impl Fn(&Self) -> Result<T>) -> Result<T> {
         let under = |approach| ask(&self.clone().with_approach(approach));
+        // Size is the user's to mend where the traffic is given in an exact solver's own terms.
+        // Other traffic is only recast for one, and may then grow too large through no fault of theirs.
+        let recast =
+            !matches!(self.traffic, Traffic::Poisson(_) | Traffic::Map(_) | Traffic::Slotted(_));
+        let applies = |outcome: &Result<T>| match outcome {
+            Err(Error::Unsupported { .. }) => false,
+            Err(Error::TooLarge { .. }) => !recast,
+            _ => true,
+        };
         match self.approach {
             Approach::Auto if solver::replay(self).is_some() => under(Approach::Exact),
             Approach::Auto => [Approach::Exact, Approach::Rare]
                 .into_iter()
                 .map(under)
-                .find(|outcome| !matches!(outcome, Err(Error::Unsupported { .. })))
+                .find(applies)
                 .unwrap_or_else(|| under(Approach::Simulate)),
             _ => ask(self),
         }

@@ -1,4 +1,4 @@
-use super::local_search_warning;
+use super::{below_floor, local_search_warning};
 use crate::solver::{self, Solver};
 use crate::{Problem, Report, Target};
 use queue_core::{Capacity, Error, Rate, Result};
@@ -14,7 +14,9 @@ pub(crate) fn least_capacity(problem: &Problem, rate: Rate, target: &Target) -> 
     let mut warnings = Vec::new();
     let capacity = match losses.only_loss().map(|loss| (loss, solver.least_capacity(loss))) {
         Some((loss, Some(least))) => {
-            let least = least?;
+            // A model may have fewer places than servers, and leave some idle; a problem may not.
+            let fewest = Capacity::new(problem.servers.into())?;
+            let least = least?.map(|least| least.max(fewest));
             warnings.extend(local_search_warning(&least, "capacity"));
             if let Some(trace) = solver::replay(problem).filter(|trace| trace.costs().is_some()) {
                 let safe = *Replay::new(trace).least_safe_capacity(rate, loss)?;
@@ -47,7 +49,7 @@ fn first_that_meets(
         (losses.only_loss(), matches!(problem.traffic, queue_core::Traffic::Trace(_)))
     {
         let load = problem.load(rate)?;
-        if load > 1.0 && loss.get() <= (load - 1.0) / load {
+        if below_floor(loss, load) {
             return Err(Error::unreachable_loss(loss.get(), load));
         }
     }

@@ -11,7 +11,7 @@ pub(crate) use sources::most_sources;
 use crate::solver;
 use crate::target::Miss;
 use crate::{Problem, Report, Target};
-use queue_core::{Answer, Capacity, Error, Rate, Result};
+use queue_core::{Answer, Capacity, Error, Probability, Rate, Result};
 
 /// The goal that a setting misses, if any.
 fn miss(
@@ -25,10 +25,23 @@ fn miss(
 
 /// Whether a setting meets the target. A formula that has no value in overload does not.
 fn meets(problem: &Problem, rate: Rate, capacity: Capacity, target: &Target) -> Result<bool> {
+    // Overload alone loses more than this, and some methods have no answer there.
+    let overloaded = |loss| {
+        solver::replay(problem).is_none()
+            && problem.load(rate).is_ok_and(|load| below_floor(loss, load))
+    };
+    if target.only_loss().is_some_and(overloaded) {
+        return Ok(false);
+    }
     match miss(problem, rate, capacity, target) {
         Err(Error::Unstable { .. }) => Ok(false),
         outcome => Ok(outcome?.is_none()),
     }
+}
+
+/// Whether `loss` is less than any capacity loses at this load.
+fn below_floor(loss: Probability, load: f64) -> bool {
+    loss.get() < (load - 1.0) / load - 1e-15
 }
 
 fn report(problem: &Problem, rate: Rate, capacity: Capacity, target: &Target) -> Result<Report> {

@@ -18,12 +18,13 @@ pub(crate) fn least_rate(problem: &Problem, capacity: Capacity, target: &Target)
     let grid = Grid::for_problem(problem);
     let passes = |step| meets(problem, grid.rate(step)?, capacity, target);
     let full_load = problem.load(Rate::per_second(1.0)?)?;
-    let step_at = |doublings| grid.step_near(full_load * 2f64.powi(doublings));
+    // Starting off load 1 keeps every step off it, where methods are slowest or do not apply.
+    let step_at = |doublings| grid.step_near(1.3 * full_load * 2f64.powi(doublings));
 
-    let passes_at_full_load = passes(step_at(0))?;
-    let direction = if passes_at_full_load { -1 } else { 1 };
+    let passes_at_start = passes(step_at(0))?;
+    let direction = if passes_at_start { -1 } else { 1 };
     let mut doublings = direction;
-    while passes(step_at(doublings))? == passes_at_full_load {
+    while passes(step_at(doublings))? == passes_at_start {
         if doublings.abs() == DOUBLINGS {
             let every_rate = Error::invalid(
                 "question",

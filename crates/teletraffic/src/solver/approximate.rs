@@ -1,9 +1,15 @@
 //! Bounds and approximations, each a formula for the loss at a capacity.
 
-use super::{SIMULATE, Solver};
+use super::slotted::OnGrid;
+use super::{SIMULATE, Solver, refuse_zero};
 use crate::{Approach, Problem};
-use queue_analytic::{DecayBound, DiffusionEstimate, DiffusionLoss, OnOffSources, TwoMomentDecay};
-use queue_core::{Answer, Capacity, Error, Pmf, Probability, Rate, Result, SlottedSource, Traffic};
+use queue_analytic::{
+    DecayBound, DiffusionEstimate, DiffusionLoss, LossHeuristic, OnOffSources, TwoMomentDecay,
+};
+use queue_core::{
+    Answer, Capacity, Error, Load, Pmf, Probability, Rate, Result, SlottedSource, Traffic,
+};
+use queue_matrix::{MultiServerQueue, SingleServerQueue};
 
 struct Formula<F>(F);
 
@@ -13,19 +19,11 @@ impl<F: Fn(Capacity) -> Result<Answer<Probability>>> Solver for Formula<F> {
     }
 
     fn check_resolution(&self, _capacity: Capacity, frequency: f64) -> Result<()> {
-        if frequency > 0.0 {
-            return Ok(());
-        }
-        Err(Error::unsupported(
-            "a formula cannot vouch for a target of 0",
-            "use the method exact, or a positive target",
-        ))
+        refuse_zero(frequency)
     }
 }
 
-pub(super) fn formula(
-    loss: impl Fn(Capacity) -> Result<Answer<Probability>> + 'static,
-) -> Box<dyn Solver> {
+fn formula(loss: impl Fn(Capacity) -> Result<Answer<Probability>> + 'static) -> Box<dyn Solver> {
     Box::new(Formula(loss))
 }
 
@@ -56,10 +54,10 @@ pub(super) fn decay(problem: &Problem, rate: Rate) -> Result<Box<dyn Solver>> {
     let (batches, per_slot) = batch_queue(problem, rate)?;
     let service = Rate::per_second(per_slot)?;
     if problem.approach == Approach::TwoMoment {
-        let decay = TwoMomentDecay::new(batches)?;
+        let decay = TwoMomentDecay::new(&batches)?;
         return Ok(formula(move |capacity| decay.loss(service, capacity)));
     }
-    let bound = DecayBound::new(batches)?;
+    let bound = DecayBound::new(&batches)?;
     // With part of a cell served in a slot, up to one place is of no use to a whole cell.
     let unusable = u64::from(per_slot.fract() != 0.0);
     Ok(formula(move |capacity| match Capacity::new(capacity.get() - unusable) {
@@ -69,18 +67,33 @@ pub(super) fn decay(problem: &Problem, rate: Rate) -> Result<Box<dyn Solver>> {
 }
 
 /// The batch law and the cells served in a slot, if the problem is a queue of slotted batches.
-pub(super) fn batch_queue(problem: &Problem, rate: Rate) -> Result<(&Pmf, f64)> {
-    if let Traffic::Slotted(slotted) = &problem.traffic
-        && let SlottedSource::Batches(batches) = slotted.source()
-        && problem.service.is_none()
+fn batch_queue(problem: &Problem, rate: Rate) -> Result<(Pmf, f64)> {
+    if let Some(grid) = OnGrid::of(problem, rate)
+        && let SlottedSource::Batches(batches) = &grid.source
+        && (problem.servers == 1 || grid.per_slot.to_f64() == 1.0)
     {
-        let per_slot = super::per_slot(rate, slotted)?.to_f64();
-        if problem.servers == 1 || per_slot == 1.0 {
-            return Ok((batches.sizes(), per_slot * f64::from(problem.servers)));
-        }
+        return Ok((batches.sizes().clone(), grid.per_slot.to_f64() * f64::from(problem.servers)));
     }
     Err(Error::unsupported(
         "this method is for slotted batches with constant service, of one slot if there are several servers",
         SIMULATE,
     ))
+}
+
+/// Tijms' estimate, fed with what arrivals find in the exact unbounded queue.
+pub(super) fn heuristic(problem: &Problem, rate: Rate) -> Result<Box<dyn Solver>> {
+    let (service, load) = (problem.service_at(rate)?, Load::new(problem.load(rate)?)?);
+    let found = if let (Traffic::Poisson(source), 1) = (&problem.traffic, problem.servers) {
+        if load.get() >= 1.0 {
+            return Err(Error::Unstable { load: load.get() });
+        }
+        // Poisson arrivals find the occupancy, and a buffer that loses so little is as good as unbounded.
+        let queue = SingleServerQueue::new(source, &service)?;
+        queue.occupancy(*queue.least_capacity(Probability::new(1e-305)?)?)?
+    } else {
+        MultiServerQueue::new(&problem.traffic, &service, problem.servers.into())?
+            .found_when_unbounded()?
+    };
+    let heuristic = LossHeuristic::new(&found, load)?;
+    Ok(formula(move |capacity| heuristic.loss(capacity)))
 }

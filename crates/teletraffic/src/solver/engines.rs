@@ -1,16 +1,15 @@
-//! The exact engines as solvers.
+//! The exact engines in continuous time, as solvers.
 
 use super::Solver;
 use queue_analytic::Mmck;
 use queue_core::{Answer, Capacity, DelayLaw, LossRuns, Probability, Result};
-use queue_discrete::Gcra;
-use queue_matrix::SingleServerQueue;
+use queue_matrix::{MultiServerQueue, SingleServerQueue};
 
 /// A curve is listed whole, to pick from, up to this capacity.
 const LONGEST_LISTED: u64 = 1 << 22;
 
 /// The losses at `capacities`, from an engine's one pass over them all if that is short enough.
-fn pick(
+pub(super) fn pick(
     solver: &impl Solver,
     capacities: &[Capacity],
     curve: impl FnOnce(Capacity) -> Result<Answer<Vec<Probability>>>,
@@ -48,18 +47,14 @@ macro_rules! solver {
 }
 
 solver!(Mmck, loss_runs -> LossRuns, delay -> DelayLaw);
-solver!(SingleServerQueue, loss_runs -> LossRuns);
+solver!(SingleServerQueue, loss_runs -> LossRuns, delay -> DelayLaw);
 
-impl Solver for Gcra {
+impl Solver for MultiServerQueue {
     fn loss(&self, capacity: Capacity) -> Result<Answer<Probability>> {
-        self.loss_at_capacity(capacity)
-    }
-
-    fn losses(&self, capacities: &[Capacity]) -> Result<Vec<Answer<Probability>>> {
-        pick(self, capacities, |last| self.capacity_curve(last))
+        MultiServerQueue::loss(self, capacity)
     }
 
     fn least_capacity(&self, target: Probability) -> Option<Result<Answer<Capacity>>> {
-        Some(Gcra::least_capacity(self, target))
+        Some(MultiServerQueue::least_capacity(self, target))
     }
 }

@@ -5,13 +5,12 @@ mod engines;
 mod exact;
 mod replayed;
 mod simulated;
+mod slotted;
 
 pub(crate) use replayed::replay;
 
 use crate::{Approach, Problem};
-use queue_core::{
-    Answer, Capacity, DelayLaw, Error, LossRuns, Probability, Rate, Rational, Result, Slotted,
-};
+use queue_core::{Answer, Capacity, DelayLaw, Error, LossRuns, Probability, Rate, Result};
 use queue_sim::{Measures, ReplayOutcome};
 
 /// One engine, set up for a problem at one rate.
@@ -74,21 +73,20 @@ pub(crate) fn build(problem: &Problem, rate: Rate) -> Result<Box<dyn Solver + '_
         | Approach::InfiniteDiffusion
         | Approach::EquivalentCapacity
         | Approach::Gaussian => approximate::on_off(problem, rate),
-        Approach::Rare | Approach::Heuristic => {
-            Err(Error::unsupported("no solver for this method", SIMULATE))
-        }
+        Approach::Heuristic => approximate::heuristic(problem, rate),
+        Approach::Rare => Ok(Box::new(simulated::Rare::new(problem, rate))),
     }
 }
 
-/// The tokens, or the services of one server, in a slot.
-fn per_slot(rate: Rate, traffic: &Slotted) -> Result<Rational> {
-    let exact = rate.exact().and_then(|rate| rate.times(Rational::from_f64(traffic.slot().get())?));
-    exact.map_err(|_| {
-        Error::unsupported(
-            format!("the rate {rate} is no simple fraction of a slot"),
-            "use a rate with fewer digits, or the method simulate",
-        )
-    })
+/// Only an exact method can tell a very small probability from none.
+fn refuse_zero(frequency: f64) -> Result<()> {
+    if frequency > 0.0 {
+        return Ok(());
+    }
+    Err(Error::unsupported(
+        "only an exact method can vouch for a target of 0",
+        "ask for a positive target",
+    ))
 }
 
 /// Gives each of `values` the label of them all.

@@ -1,7 +1,9 @@
-use super::Solver;
+//! Plain simulation and importance sampling.
+
+use super::{Solver, refuse_zero};
 use crate::Problem;
 use queue_core::{Answer, Capacity, DelayLaw, Error, LossRuns, Probability, Rate, Result};
-use queue_sim::{Buffer, Measures, Policer, simulate};
+use queue_sim::{Buffer, Measures, Policer, rare_loss, simulate};
 use std::cell::RefCell;
 
 /// A run judges a target only if the target allows this many events in it.
@@ -32,12 +34,11 @@ impl<'a> Simulated<'a> {
         {
             return Ok(run.measures.clone());
         }
-        let Problem { traffic, simulation, servers, .. } = self.problem;
+        let Problem { traffic, simulation, .. } = self.problem;
         let options =
             if with_delay { simulation.clone() } else { simulation.clone().with_loss_only() };
         let measures = if self.problem.queues {
-            let buffer = Buffer::new(capacity, &self.problem.service_at(self.rate)?)?;
-            simulate(traffic, buffer.with_servers((*servers).into())?, &options)?
+            simulate(traffic, buffer(self.problem, self.rate, capacity)?, &options)?
         } else {
             simulate(traffic, Policer::new(self.rate, capacity), &options)?
         };
@@ -64,6 +65,7 @@ impl Solver for Simulated<'_> {
     }
 
     fn check_resolution(&self, capacity: Capacity, frequency: f64) -> Result<()> {
+        refuse_zero(frequency)?;
         let arrivals = self.run(capacity, false)?.arrivals();
         if frequency * arrivals as f64 >= FEWEST_EVENTS {
             return Ok(());
@@ -75,5 +77,34 @@ impl Solver for Simulated<'_> {
             ),
             "take more samples, or name an approximation as the method",
         ))
+    }
+}
+
+fn buffer(problem: &Problem, rate: Rate, capacity: Capacity) -> Result<Buffer> {
+    Buffer::new(capacity, &problem.service_at(rate)?)?.with_servers(problem.servers.into())
+}
+
+pub(super) struct Rare<'a> {
+    problem: &'a Problem,
+    rate: Rate,
+}
+
+impl<'a> Rare<'a> {
+    pub(super) fn new(problem: &'a Problem, rate: Rate) -> Self {
+        Self { problem, rate }
+    }
+}
+
+impl Solver for Rare<'_> {
+    fn loss(&self, capacity: Capacity) -> Result<Answer<Probability>> {
+        let Problem { traffic, simulation, .. } = self.problem;
+        if self.problem.queues {
+            return rare_loss(traffic, buffer(self.problem, self.rate, capacity)?, simulation);
+        }
+        rare_loss(traffic, Policer::new(self.rate, capacity), simulation)
+    }
+
+    fn check_resolution(&self, _capacity: Capacity, frequency: f64) -> Result<()> {
+        refuse_zero(frequency)
     }
 }

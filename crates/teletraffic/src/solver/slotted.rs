@@ -1,0 +1,166 @@
+//! Traffic whose arrivals lie on a grid, met by constant service.
+
+use super::engines::pick;
+use super::{SIMULATE, Solver};
+use crate::Problem;
+use queue_core::{
+    Answer, Capacity, DelayLaw, Error, LossRuns, Pmf, Probability, Rate, Rational, Result, Seconds,
+    Slots, SlottedBatches, SlottedRenewal, SlottedSource, TimeForm, Traffic,
+};
+use queue_discrete::{Gcra, SlottedQueue};
+use queue_matrix::BatchQueue;
+
+/// Gaps that share no longer step than this fraction of the longest are not worth a grid.
+const MOST_SLOTS_IN_A_GAP: u64 = 100_000;
+
+/// A slotted source as one server or bucket sees it.
+pub(super) struct OnGrid {
+    pub(super) source: SlottedSource,
+    slot: Seconds,
+    /// The tokens, or the services of one server, in a slot.
+    pub(super) per_slot: Rational,
+}
+
+impl OnGrid {
+    pub(super) fn of(problem: &Problem, rate: Rate) -> Option<Self> {
+        let (source, slot) = grid(&problem.traffic).filter(|_| problem.service.is_none())?;
+        let per_slot = rate.exact().ok()?.times(slot).ok()?;
+        Some(Self { source, slot: Seconds::new(slot.to_f64()).ok()?, per_slot })
+    }
+}
+
+/// The traffic as a slotted source, with the exact length of its slot.
+fn grid(traffic: &Traffic) -> Option<(SlottedSource, Rational)> {
+    let exact = |time: Seconds| Rational::from_f64(time.get()).ok();
+    let every_slot = || Some(SlottedRenewal::new(Pmf::constant(1).ok()?).ok()?.into());
+    match traffic {
+        Traffic::Slotted(slotted) => Some((slotted.source().clone(), exact(slotted.slot())?)),
+        Traffic::Periodic(source) if source.jitter() == Seconds::ZERO => {
+            Some((every_slot()?, Rational::from(1).over(source.rate().exact().ok()?).ok()?))
+        }
+        Traffic::Renewal(source) => match source.gaps().form() {
+            TimeForm::Constant => Some((every_slot()?, exact(source.gaps().mean())?)),
+            TimeForm::Discrete(points) => {
+                let gaps: Vec<Rational> =
+                    points.iter().map(|point| exact(point.0)).collect::<Option<_>>()?;
+                let slot = gaps.iter().try_fold(Rational::from(0), common_step)?;
+                let slots = |gap: &Rational| {
+                    Some(gap.over(slot).ok()?.numerator())
+                        .filter(|&slots| slots <= MOST_SLOTS_IN_A_GAP)
+                };
+                let pairs =
+                    gaps.iter().zip(points).map(|(gap, point)| Some((slots(gap)? as i64, point.1)));
+                Some((
+                    SlottedRenewal::new(Pmf::from_pairs(pairs.collect::<Option<Vec<_>>>()?).ok()?)
+                        .ok()?
+                        .into(),
+                    slot,
+                ))
+            }
+            _ => None,
+        },
+        Traffic::Batched(batched) => {
+            let (epochs, slot) = grid(batched.epochs())?;
+            (epochs == every_slot()?)
+                .then_some((SlottedBatches::new(batched.sizes().clone()).ok()?.into(), slot))
+        }
+        _ => None,
+    }
+}
+
+/// The longest time of which both are whole multiples.
+fn common_step(step: Rational, gap: &Rational) -> Option<Rational> {
+    match step.numerator() {
+        0 => Some(*gap),
+        _ => step.over(gap.over(step).ok()?.denominator().into()).ok(),
+    }
+}
+
+pub(super) fn build(problem: &Problem, rate: Rate) -> Result<Option<Box<dyn Solver>>> {
+    let Some(grid) = OnGrid::of(problem, rate) else { return Ok(None) };
+    Ok(match &grid.source {
+        SlottedSource::Batches(batches) if grid.per_slot == Rational::from(1) => {
+            Some(Box::new(Batches {
+                queue: BatchQueue::new(batches, problem.servers.into())?,
+                slot: grid.slot,
+            }))
+        }
+        _ if problem.servers == 1 => {
+            let increment = Rational::from(1).over(grid.per_slot)?;
+            Some(Box::new(Bucket { gcra: Gcra::new(&grid.source, increment)?, increment, grid }))
+        }
+        _ => None,
+    })
+}
+
+fn in_seconds(slots: Answer<Pmf>, slot: Seconds) -> Result<Answer<DelayLaw>> {
+    Ok(Answer::new(DelayLaw::from_slots(&slots, slot)?, slots.method()))
+}
+
+struct Batches {
+    queue: BatchQueue,
+    slot: Seconds,
+}
+
+impl Solver for Batches {
+    fn loss(&self, capacity: Capacity) -> Result<Answer<Probability>> {
+        self.queue.loss(capacity)
+    }
+
+    fn losses(&self, capacities: &[Capacity]) -> Result<Vec<Answer<Probability>>> {
+        pick(self, capacities, |last| self.queue.curve(last))
+    }
+
+    fn loss_runs(&self, capacity: Capacity) -> Result<Answer<LossRuns>> {
+        self.queue.loss_runs(capacity)
+    }
+
+    fn delay(&self, capacity: Capacity) -> Result<Answer<DelayLaw>> {
+        in_seconds(self.queue.delay(capacity)?, self.slot)
+    }
+
+    fn least_capacity(&self, target: Probability) -> Option<Result<Answer<Capacity>>> {
+        Some(self.queue.least_capacity(target))
+    }
+}
+
+struct Bucket {
+    gcra: Gcra,
+    increment: Rational,
+    grid: OnGrid,
+}
+
+impl Solver for Bucket {
+    fn loss(&self, capacity: Capacity) -> Result<Answer<Probability>> {
+        self.gcra.loss_at_capacity(capacity)
+    }
+
+    fn losses(&self, capacities: &[Capacity]) -> Result<Vec<Answer<Probability>>> {
+        pick(self, capacities, |last| self.gcra.capacity_curve(last))
+    }
+
+    fn loss_runs(&self, capacity: Capacity) -> Result<Answer<LossRuns>> {
+        self.gcra.loss_runs_at_capacity(capacity)
+    }
+
+    /// A slot is cut into as many parts as make the service time whole.
+    fn delay(&self, capacity: Capacity) -> Result<Answer<DelayLaw>> {
+        let SlottedSource::Renewal(source) = &self.grid.source else {
+            return Err(Error::unsupported(
+                "the exact delay of slotted traffic needs independent gaps",
+                SIMULATE,
+            ));
+        };
+        let signed = |count: u64| i64::try_from(count).unwrap_or(i64::MAX);
+        let (service, parts) = (self.increment.numerator(), self.increment.denominator());
+        let gaps =
+            SlottedRenewal::new(source.gaps().map(|gap| gap.saturating_mul(signed(parts)))?)?;
+        let queue = SlottedQueue::new(gaps, &Pmf::constant(signed(service))?)?;
+        let longest_wait = Slots::new((capacity.get() - 1).saturating_mul(service));
+        in_seconds(queue.delay(longest_wait)?, Seconds::new(self.grid.slot.get() / parts as f64)?)
+    }
+
+    fn least_capacity(&self, target: Probability) -> Option<Result<Answer<Capacity>>> {
+        Some(self.gcra.least_capacity(target))
+    }
+}
