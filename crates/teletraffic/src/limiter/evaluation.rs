@@ -100,8 +100,9 @@ impl Setting {
     ///
     /// A trace is replayed as in [`decisions`](Self::decisions). A model is solved at the real
     /// [`rate`](Self::rate) and [`capacity`](Self::capacity). nginx's millisecond clock is then
-    /// followed for evenly spaced traffic. For other models it is left out up to 100 requests a
-    /// second, which makes the loss an approximation, and is allowed for above that by a bound.
+    /// followed for evenly spaced traffic, and for Poisson traffic if the rate is a multiple of 50 a
+    /// second. Otherwise it is left out up to 100 a second, which makes the loss an approximation,
+    /// and is allowed for above that by a bound.
     ///
     /// # Errors
     /// As [`decisions`](Self::decisions) for a trace, and as [`Problem`] for a model;

@@ -6,13 +6,17 @@ use super::{Limiter, Setting};
 use crate::Problem;
 use crate::solver::Evidence;
 use queue_core::{
-    Answer, Capacity, Error, Kind, Method, Probability, Rate, Result, Seconds, Trace, Traffic,
+    Answer, Capacity, Error, Kind, Method, Pmf, Probability, Rate, Result, Seconds, Slotted,
+    SlottedBatches, Trace, Traffic,
 };
 
 /// Up to this rate a tick of nginx's clock is at most a tenth of a token.
 const FASTEST_IGNORING_TICKS: f64 = 100.0;
+/// At multiples of this rate a token has at most 20 levels on nginx's clock, which is quick to solve.
+const ROUND_RATE: f64 = 50.0;
 const EVEN_ARRIVALS: usize = 240_000;
 const EVEN_REPLAY: Method = Method::new("replay-of-even-spacing", Kind::Approximation);
+const TICK_SECONDS: f64 = Nginx::TICK as f64 / 1e9;
 const CLOCK_BOUND: &str = "millisecond-clock-margin";
 
 /// How an evaluation treats the limiter's clock.
@@ -20,7 +24,7 @@ const CLOCK_BOUND: &str = "millisecond-clock-margin";
 pub(super) enum Clock {
     /// Arrivals are replayed on it.
     Followed,
-    /// It is fine enough to be taken for continuous.
+    /// It is fine enough to be taken for continuous, or [`on_clock`] puts the model on it.
     Exact,
     /// It is taken for continuous, though that moves the loss a little.
     Ignored,
@@ -37,6 +41,7 @@ impl Clock {
             Traffic::Trace(_) => Self::Followed,
             _ if setting.limiter() != Limiter::Nginx => Self::Exact,
             _ if evenly_spaced(setting, traffic).is_some() => Self::Followed,
+            _ if poisson_on_ticks(setting, traffic).is_some() => Self::Exact,
             _ if rate <= FASTEST_IGNORING_TICKS => Self::Ignored,
             _ => Self::Bounded { margin: (rate * Nginx::TICK as f64 / 1e9).ceil() as u64 },
         }
@@ -49,6 +54,23 @@ pub(super) fn evenly_spaced(setting: &Setting, traffic: &Traffic) -> Option<Rate
     (setting.limiter() == Limiter::Nginx && source.jitter() == Seconds::ZERO).then(|| source.rate())
 }
 
+/// The mean number of Poisson arrivals in a tick, if `setting` is solved tick by tick for them.
+fn poisson_on_ticks(setting: &Setting, traffic: &Traffic) -> Option<f64> {
+    let Traffic::Poisson(source) = traffic else { return None };
+    (setting.limiter() == Limiter::Nginx && setting.rate().get() % ROUND_RATE == 0.0)
+        .then(|| source.rate().get() * TICK_SECONDS)
+}
+
+/// The `problem` as the clock of `setting` sees it, where a model has such a form.
+pub(super) fn on_clock(setting: &Setting, problem: &Problem) -> Result<Problem> {
+    let Some(mean) = poisson_on_ticks(setting, &problem.traffic) else {
+        return Ok(problem.clone());
+    };
+    let batches =
+        Slotted::new(SlottedBatches::new(Pmf::poisson(mean)?)?, Seconds::new(TICK_SECONDS)?)?;
+    Ok(Problem::policer(batches).with_approach(problem.approach))
+}
+
 /// The share of `arrivals` that a bucket of any capacity loses; negative below its `rate`.
 pub(super) fn overload(arrivals: Rate, rate: Rate) -> f64 {
     (arrivals.get() - rate.get()) / arrivals.get()
@@ -58,7 +80,8 @@ pub(super) fn find_loss(setting: &Setting, problem: &Problem) -> Result<Finding>
     let (capacity, traffic) = (setting.capacity().get(), &problem.traffic);
     let mut evidence = Evidence::Calculation;
     let mut ideal_loss = |capacity| -> Result<_> {
-        let report = problem.report(setting.rate(), Capacity::new(capacity)?)?;
+        let report =
+            on_clock(setting, problem)?.report(setting.rate(), Capacity::new(capacity)?)?;
         if let Some(measures) = report.simulation() {
             evidence = Evidence::Simulation(measures.clone());
         }

@@ -2,7 +2,7 @@
 
 use super::evaluation::trace_of;
 use super::forms::Nginx;
-use super::model::{Clock, evenly_spaced, overload};
+use super::model::{Clock, evenly_spaced, on_clock, overload};
 use super::{Evaluation, Limiter, Setting};
 use crate::Problem;
 use queue_core::{Capacity, Error, Probability, Rate, Rational, Result, Trace};
@@ -94,9 +94,9 @@ impl Limiter {
     }
 }
 
-/// The problem for an ideal bucket, with a trace as the limiter's clock sees it.
+/// The problem for an ideal bucket, with the traffic as the limiter's clock sees it.
 fn ideal_problem(setting: &Setting, problem: &Problem) -> Result<Problem> {
-    let Some(trace) = trace_of(problem)? else { return Ok(problem.clone()) };
+    let Some(trace) = trace_of(problem)? else { return on_clock(setting, problem) };
     setting.check_costs(trace)?;
     if setting.limiter() != Limiter::Nginx {
         return Ok(Problem::policer(trace));

@@ -209,14 +209,29 @@ fn a_model_is_solved_at_the_real_rate_with_room_for_the_clock() {
         found.map(|found| (found.setting().capacity().get(), found.report().loss().kind()))
     };
     assert_eq!(least(Limiter::Governor, "90", "100"), Ok((57, Kind::Exact)));
-    assert_eq!(least(Limiter::Nginx, "90", "100"), Ok((57, Kind::Approximation)));
-    assert_eq!(least(Limiter::Nginx, "18000", "20000"), Ok((77, Kind::Bound)));
+    assert_eq!(least(Limiter::Nginx, "9", "10"), Ok((57, Kind::Approximation)));
+    assert_eq!(least(Limiter::Nginx, "18009", "20010"), Ok((57 + 21, Kind::Bound)));
     assert!(matches!(least(Limiter::Nginx, "0.98/min", "1/min"), Err(Error::Unreachable { .. })));
     assert!(
-        parsed::<Setting>("20000r/s")
+        parsed::<Setting>("20010r/s")
             .evaluate(&Problem::policer(Poisson::new(parsed("18000"))))
             .is_err()
     );
+}
+
+#[test]
+fn poisson_traffic_is_solved_on_the_clock_of_nginx() {
+    // Without a burst, a pass is followed by some blocked ticks and a wait for a tick with arrivals.
+    for (text, arrivals, blocked) in
+        [("20000r/s", 2500.0, 0.0), ("100r/s", 90.0, 9.0), ("300r/s", 90.0, 3.0)]
+    {
+        let problem = Problem::policer(Poisson::new(Rate::per_second(arrivals).unwrap()));
+        let loss = parsed::<Setting>(text).evaluate(&problem).unwrap().report().loss();
+        let per_tick: f64 = arrivals / 1000.0;
+        let want = 1.0 - 1.0 / (per_tick * (blocked - 1.0 / (-per_tick).exp_m1()));
+        assert!((loss.get() / want - 1.0).abs() < 1e-12, "{text}: {loss}, want {want}");
+        assert_eq!(loss.kind(), Kind::Exact);
+    }
 }
 
 /// Gaps near quarters of 100 ms, so that ties are common.
