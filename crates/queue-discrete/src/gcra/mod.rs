@@ -42,6 +42,8 @@ pub enum CostRule {
 /// The model is that of Ritter and Tran-Gia, *Performance Analysis of Cell Rate Monitoring
 /// Mechanisms in ATM Systems*. Its chain is solved by elimination with no subtraction, so a loss
 /// keeps a relative error under 1e-9 down to 1e-300, at any load and for periodic chains too.
+/// Near load 1 the error is about 2e-16 for each level, as much as rounding the input causes, so it
+/// passes 1e-9 at tolerances of some millions.
 ///
 /// Let `A` be the longest gap (at most τ + `T` counts), `W` the most that one request, batch or ON
 /// phase adds, and `M` the number of phases of a D-MAP. Passing a level takes time in proportion to

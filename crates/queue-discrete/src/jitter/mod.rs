@@ -11,9 +11,9 @@ const WORST_CASE: Method = Method::new("worst-case-delays", Kind::Exact);
 /// A leaky bucket that polices a periodic source whose cells are delayed by up to its jitter.
 ///
 /// A cell passes if the level that it finds is at most the *limit*, and then adds 1. The level drains
-/// by `leak` in each slot, so this is GCRA(1/`leak`, limit/`leak`). The model is that of Dirksen's
-/// paper on the margin of the leaky bucket; the formula here also covers the fractional spacings that
-/// it leaves open.
+/// by `leak` in each slot, so this is GCRA(1/`leak`, limit/`leak`). The model is that of Dirksen,
+/// *The Safety Margin in the Leaky Bucket Policing Function*; the formula here also covers the
+/// fractional spacings that the paper leaves open.
 ///
 /// ```
 /// use queue_discrete::{JitterMargin, Rational, Slots, SlottedPeriodic};
