@@ -32,8 +32,9 @@ pub enum Convergence {
     /// `G <- (I - A_1 - A_2 G - A_3 G^2 - ...)^-1 A_0`, at about `2 n m^3` operations a step. It
     /// takes tens of steps if the phases mix quickly, at any load, and thousands if they do not.
     Linear,
-    /// Doubles the height of a strip of levels at each step, for about `2 (n m)^3` operations. It
-    /// takes about `log2(40 / (1 - decay))` steps, where `decay` is that of the stationary tail.
+    /// Doubles the height to which the chain is followed at each step: by cyclic reduction for three
+    /// blocks, at `13 m^3` operations, and otherwise by joining strips of levels, at about
+    /// `2 (n m)^3`. It takes about `log2(40 / (1 - decay))` steps, where `decay` is that of the stationary tail.
     Quadratic,
 }
 

@@ -1,143 +1,60 @@
-//! First passages through a strip of levels whose height doubles at each step.
-//!
-//! A strip is known by where the chain leaves it, given where it came in. It comes in from below in
-//! one of the lowest levels that a jump can reach, and from above in the top level. Two equal strips,
-//! one on the other, make the next, and the only loop between them is through the few phases in which
-//! the chain falls. Everything is a probability, so nothing is subtracted. With three blocks this is
-//! the structure-preserving doubling algorithm.
+//! The quadratic iterations: each step doubles the height to which the chain is followed.
 
+use super::reduction::{self, Reduction};
+use super::strip::{self, Strip};
 use super::{Cost, Equation, Passage, relative_change};
-use crate::block::{Block, Narrow, Sojourn, product_cost};
-use crate::chain::out_of_range;
+use crate::block::{Block, Narrow};
 use queue_core::{Error, Result};
-use queue_numerics::vector::{dispatch, scale, sum};
 
 const NAME: &str = "doubling";
-/// Beyond this the height of the strip is past the range of a float.
+/// Beyond this the height is past the range of a float.
 const MOST_DOUBLINGS: u64 = 1100;
-/// The next change is about the square of the last, so one this small leaves only rounding.
+/// Each error is about the square of the last, so after one this small only rounding is left.
+const NEARLY: f64 = 1e-8;
+/// The same for the relative change in an entry, with a margin.
 const SETTLED: f64 = 1e-10;
 
+pub(super) trait Doubling {
+    /// Returns the chances, from each start, of crossing the new height upwards and downwards.
+    fn double(&mut self) -> Result<[Vec<f64>; 2]>;
+
+    /// From each of the `phases` of the lowest level: the first passages down that stay under the
+    /// height, and the chance of reaching it.
+    fn passage(&self, phases: usize) -> Result<(Block, Vec<f64>)>;
+}
+
 pub(super) fn cost(blocks: f64, phases: f64, landings: f64) -> Cost {
-    let entries = (blocks - 2.0) * phases;
-    let exits = entries + landings;
-    let step = product_cost(entries, entries, exits)
-        + 3.0 * product_cost(landings, entries, exits)
-        + 2.0 * product_cost(landings, landings, exits);
-    Cost { bytes: 40.0 * exits * exits, step }
-}
-
-/// Where the chain leaves a strip, for each way of coming in from one side.
-struct Exits {
-    /// Into the level under the strip, in the phases in which the chain can fall.
-    below: Block,
-    /// Into each phase of the levels over the strip that a jump can reach.
-    above: Block,
-}
-
-impl Exits {
-    fn rows(&self, rows: impl Iterator<Item = usize> + Clone) -> Self {
-        let part = |block: &Block| block.part(rows.clone(), 0..block.columns());
-        Self { below: part(&self.below), above: part(&self.above) }
-    }
-
-    /// These exits for a chain that first wanders by `moves` among the ways of coming in.
-    fn after(self, moves: &Block) -> Result<Self> {
-        let totals: Vec<_> = (0..moves.rows()).map(|row| self.total(row)).collect();
-        let sojourn = Sojourn::new(moves, &totals).map_err(|_| out_of_range())?;
-        Ok(Self { below: sojourn.times(self.below), above: sojourn.times(self.above) })
-    }
-
-    #[inline(always)]
-    fn total(&self, row: usize) -> f64 {
-        sum(self.below.row(row)) + sum(self.above.row(row))
-    }
-
-    /// Restores row sums of 1, whose rounding errors would double with the height.
-    fn normalise(&mut self) {
-        dispatch(
-            #[inline(always)]
-            || {
-                for row in 0..self.below.rows() {
-                    let factor = 1.0 / self.total(row);
-                    scale(self.below.row_mut(row), factor);
-                    scale(self.above.row_mut(row), factor);
-                }
-            },
-        );
-    }
-}
-
-struct Strip {
-    from_below: Exits,
-    from_above: Exits,
-}
-
-impl Strip {
-    /// The strip that is as high as the longest jump.
-    fn lowest(blocks: &[Block], down: &Narrow) -> Result<Self> {
-        let (phases, height) = (down.packed.rows(), blocks.len() - 2);
-        let states = height * phases;
-        let mut within = Block::zeros(states, states);
-        let mut exits =
-            Exits { below: Block::zeros(states, down.columns.len()), above: within.clone() };
-        exits.below.place(0, 0, &down.packed);
-        for level in 0..height {
-            for (index, block) in blocks.iter().enumerate().skip(usize::from(level == 0)) {
-                let to = level + index - 1;
-                let side = if to < height { &mut within } else { &mut exits.above };
-                side.place(level * phases, to % height * phases, block);
-            }
-        }
-        let from_below = exits.after(&within)?;
-        let from_above = from_below.rows(down.columns.iter().map(|phase| states - phases + phase));
-        Ok(Self { from_below, from_above })
-    }
-
-    fn double(&mut self) -> Result<()> {
-        let Self { from_below, from_above } = self;
-        // Where a chain that has just fallen into the lower half leaves the whole.
-        let fallen = Exits {
-            below: from_above.below.clone(),
-            above: from_above.above.times(&from_below.above),
-        }
-        .after(&from_above.above.times(&from_below.below))?;
-
-        from_above.above.add_product(&from_above.below, &fallen.above);
-        from_above.below = from_above.below.times(&fallen.below);
-        from_above.normalise();
-
-        let up_and_back = from_below.above.times(&from_below.below);
-        from_below.below.add_product(&up_and_back, &fallen.below);
-        from_below.above = from_below.above.times(&from_below.above);
-        from_below.above.add_product(&up_and_back, &fallen.above);
-        from_below.normalise();
-        Ok(())
+    if blocks == 3.0 {
+        reduction::cost(phases, landings)
+    } else {
+        strip::cost(blocks, phases, landings)
     }
 }
 
 /// Counts its steps on from `spent`, up to `most`.
 pub(super) fn solve(equation: &Equation, down: Narrow, spent: u64, most: u64) -> Result<Passage> {
-    let mut strip = Strip::lowest(equation.blocks, &down)?;
-    let mut g = down;
-    let phases = g.packed.rows();
+    let mut doubling: Box<dyn Doubling> = match equation.blocks {
+        [_, stay, up] => Box::new(Reduction::new(&down, stay, up)),
+        blocks => Box::new(Strip::lowest(blocks, &down)?),
+    };
+    let mut earlier: Option<Block> = None;
     let (most, mut residual) = (most.min(spent + MOST_DOUBLINGS), 1.0);
     for iterations in spent + 1..=most {
-        strip.double()?;
-        let Exits { below, above } = &strip.from_below;
-        let escape: Vec<_> = (0..phases).map(|phase| sum(above.row(phase))).collect();
-        // Only a chain that gets over the strip, and then back through it, can still add to `G`.
-        let crossing =
-            if equation.recurrent { &escape } else { &strip.from_above.below.row_sums() };
-        residual = crossing.iter().copied().fold(0.0, f64::max);
-        let latest = below.part(0..phases, 0..below.columns());
-        let settled = residual <= f64::EPSILON
-            && (!equation.is_entrywise()
-                || relative_change(g.packed.as_slice(), latest.as_slice()) <= SETTLED);
-        g.packed = latest;
-        if settled {
-            return Ok(Passage { g, escape, iterations, method: equation.method(NAME) });
+        // Only a chain that crosses the height both ways can still add to `G`.
+        let [upwards, downwards] = doubling.double()?;
+        let against_drift = if equation.recurrent { upwards } else { downwards };
+        residual = against_drift.into_iter().fold(0.0, f64::max);
+        if residual > if equation.is_entrywise() { NEARLY } else { f64::EPSILON } {
+            continue;
         }
+        let (packed, escape) = doubling.passage(down.packed.rows())?;
+        let is_close =
+            |earlier: Block| relative_change(earlier.as_slice(), packed.as_slice()) <= SETTLED;
+        if !equation.is_entrywise() || (residual <= f64::EPSILON && earlier.is_some_and(is_close)) {
+            let (g, method) = (Narrow { packed, ..down }, equation.method(NAME));
+            return Ok(Passage { g, escape, iterations, method });
+        }
+        earlier = Some(packed);
     }
     Err(Error::NotConverged { method: NAME, iterations: most, residual })
 }

@@ -45,7 +45,7 @@ impl Extrapolation {
                     for (weight, [_, images]) in weights.iter().zip(&self.differences) {
                         add_scaled(point, -weight, images);
                     }
-                    point.iter_mut().for_each(|entry| *entry = entry.max(0.0).min(1.0));
+                    point.iter_mut().for_each(|entry| *entry = entry.clamp(0.0, 1.0));
                 }
                 self.latest = Some([step, image.to_vec()]);
             },

@@ -28,7 +28,7 @@ pub(super) fn cost(blocks: f64, phases: f64, landings: f64) -> Cost {
     Cost { bytes: 8.0 * phases * ((blocks + 4.0) * phases + 24.0 * landings), step }
 }
 
-/// Takes `most` steps at most, and gives up once more than `patience` are spent or seem to remain.
+/// Takes `most` steps at most, and gives up once over `patience` seem to remain, or twice that are spent.
 pub(super) fn solve(
     equation: &Equation,
     down: &Narrow,
@@ -69,7 +69,7 @@ pub(super) fn solve(
             return Ok(Outcome::Settled(Passage { g, escape, iterations: steps, method }));
         }
         let remaining = progress.steps_left();
-        if remaining.max(steps as f64) > patience {
+        if remaining.max(steps as f64 / 2.0) > patience {
             return Ok(Outcome::TooSlow { steps });
         }
         if steps >= 1000 && remaining > 10.0 * most as f64 && patience.is_infinite() {

@@ -5,6 +5,8 @@
 mod doubling;
 mod extrapolation;
 mod linear;
+mod reduction;
+mod strip;
 
 use super::drift::travel_to;
 use super::{Accuracy, Convergence, Solver};

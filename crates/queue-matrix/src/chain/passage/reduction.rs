@@ -1,0 +1,64 @@
+//! Cyclic reduction: the chain of three blocks, watched only on every second level, has three blocks.
+//!
+//! It finds what a strip of levels would, in three fifths of the operations.
+
+use super::Cost;
+use super::doubling::Doubling;
+use crate::block::{Block, Narrow, Sojourn, product_cost};
+use crate::chain::out_of_range;
+use queue_core::Result;
+use queue_numerics::vector::add_scaled;
+
+pub(super) fn cost(phases: f64, landings: f64) -> Cost {
+    let step =
+        2.5 * product_cost(phases, phases, phases) + 4.0 * product_cost(phases, phases, landings);
+    Cost { bytes: 96.0 * phases * phases, step }
+}
+
+/// The blocks between the levels that are still watched.
+pub(super) struct Reduction {
+    down: Narrow,
+    stay: Block,
+    up: Block,
+    /// The moves from the lowest level back to it. Only those through higher levels are folded in.
+    lowest_stay: Block,
+    /// The fall from the lowest level, which stays one of a single level.
+    lowest_down: Block,
+}
+
+impl Reduction {
+    pub(super) fn new(down: &Narrow, stay: &Block, up: &Block) -> Self {
+        let (lowest_stay, lowest_down) = (stay.clone(), down.packed.clone());
+        Self { down: down.clone(), stay: stay.clone(), up: up.clone(), lowest_stay, lowest_down }
+    }
+
+    /// The time in a level with these moves `down` and to `stay`, until another is reached.
+    fn sojourn(&self, down: &Block, stay: &Block) -> Result<Sojourn> {
+        let mut exits = down.row_sums();
+        add_scaled(&mut exits, 1.0, &self.up.row_sums());
+        Sojourn::new(stay, &exits).map_err(|_| out_of_range())
+    }
+}
+
+impl Doubling for Reduction {
+    fn double(&mut self) -> Result<[Vec<f64>; 2]> {
+        let sojourn = self.sojourn(&self.down.packed, &self.stay)?;
+        let (falls, rises) = (self.down.clone().after(&sojourn), sojourn.times(self.up.clone()));
+        let after_fall =
+            |block: &Block| block.part(falls.columns.iter().copied(), 0..block.columns());
+        let mut up_and_back = Block::zeros(rises.rows(), rises.rows());
+        falls.add_after(&self.up, &mut up_and_back);
+        self.lowest_stay.add_scaled(1.0, &up_and_back);
+        self.stay.add_scaled(1.0, &up_and_back);
+        self.stay.add_product(&self.down.packed, &after_fall(&rises));
+        self.down.packed = self.down.packed.times(&after_fall(&falls.packed));
+        self.up = self.up.times(&rises);
+        // To cross the new spacing is to cross the old one twice.
+        Ok([&rises, &falls.packed].map(|once| once.row_sums().iter().map(|p| p * p).collect()))
+    }
+
+    fn passage(&self, _phases: usize) -> Result<(Block, Vec<f64>)> {
+        let sojourn = self.sojourn(&self.lowest_down, &self.lowest_stay)?;
+        Ok((sojourn.times(self.lowest_down.clone()), sojourn.times_column(self.up.row_sums())))
+    }
+}
