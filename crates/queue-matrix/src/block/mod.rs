@@ -121,7 +121,16 @@ impl Block {
     }
 
     pub(crate) fn row_sums(&self) -> Vec<f64> {
-        self.entries.chunks_exact(self.columns).map(sum).collect()
+        let mut sums = vec![0.0; self.rows];
+        dispatch(
+            #[inline(always)]
+            || {
+                for (total, row) in sums.iter_mut().zip(self.entries.chunks_exact(self.columns)) {
+                    *total = sum(row);
+                }
+            },
+        );
+        sums
     }
 
     pub(crate) fn transposed(&self) -> Self {
@@ -136,7 +145,10 @@ impl Block {
     /// Adds `factor * other`.
     pub(crate) fn add_scaled(&mut self, factor: f64, other: &Self) {
         assert_eq!((self.rows, self.columns), (other.rows, other.columns));
-        add_scaled(&mut self.entries, factor, &other.entries);
+        dispatch(
+            #[inline(always)]
+            || add_scaled(&mut self.entries, factor, &other.entries),
+        );
     }
 
     /// The product `self * right`.

@@ -1,6 +1,7 @@
 //! Blocks without their zero columns.
 
 use super::{Block, Sojourn};
+use std::borrow::Cow;
 
 /// A block of which only the columns that hold something are kept.
 ///
@@ -37,6 +38,24 @@ impl Narrow {
     /// The product `sojourn * self`.
     pub(crate) fn after(self, sojourn: &Sojourn) -> Self {
         Self { packed: sojourn.times(self.packed), ..self }
+    }
+
+    /// The product `self * right`.
+    pub(crate) fn times(&self, right: &Block) -> Block {
+        self.packed.times(&self.rows_met(right))
+    }
+
+    /// Adds the product `self * right` to `total`.
+    pub(crate) fn add_before(&self, right: &Block, total: &mut Block) {
+        total.add_product(&self.packed, &self.rows_met(right));
+    }
+
+    /// The rows of a right factor that meet the columns kept.
+    fn rows_met<'a>(&self, right: &'a Block) -> Cow<'a, Block> {
+        if self.columns.len() == right.rows {
+            return Cow::Borrowed(right);
+        }
+        Cow::Owned(right.part(self.columns.iter().copied(), 0..right.columns))
     }
 
     /// Adds the product `left * self` to `total`.

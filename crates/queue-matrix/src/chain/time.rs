@@ -125,7 +125,7 @@ pub(super) fn check_shape(name: impl Display, block: &Block, shape: [usize; 2]) 
 }
 
 fn check_weights(name: impl Display, phase: usize, row: &[f64]) -> Result<()> {
-    let is_weight = |weight: f64| (weight >= 0.0) & (weight <= LARGEST);
+    let is_weight = |weight: f64| (0.0..=LARGEST).contains(&weight);
     // A pass without branches is several times faster than the search.
     if row.iter().fold(true, |all, &weight| all & is_weight(weight)) {
         return Ok(());

@@ -63,10 +63,13 @@ impl Tandem {
     /// As [`Mg1Type::steady_state`].
     pub fn solve(&self) -> Result<Answer<TandemSolution>> {
         let (arrivals, fresh) = (self.traffic.arrivals()?, self.traffic.second_batch()?);
-        let phases = 2.0 * self.own.rows() as f64 * self.capacity.get() as f64;
+        // Without fresh cells nothing ever waits in the second queue, so its other places stay empty.
+        let places = if fresh.len() == 1 { 1 } else { self.capacity.get() };
+        let phases = 2.0 * self.own.rows() as f64 * places as f64;
         chain::check_cost(arrivals.len() as f64, phases, phases)?;
         // A slot of the second queue and the routing chain, while the first is idle or busy.
-        let [without, with] = [0, 1].map(|routed| self.second_queue_step(routed, &fresh));
+        let [without, with] =
+            [0, 1].map(|routed| second_queue_step(places as usize, routed, &fresh));
         let idle = without.kronecker(&Block::identity(self.own.rows()));
         let mut busy = without.kronecker(&self.routed[0]);
         busy.add_scaled(1.0, &with.kronecker(&self.routed[1]));
@@ -84,18 +87,17 @@ impl Tandem {
             ahead,
         }))
     }
+}
 
-    /// How the cells left waiting in the second queue change in a slot with `routed` cells from the first.
-    fn second_queue_step(&self, routed: usize, fresh: &[f64]) -> Block {
-        let places = self.capacity.get() as usize;
-        let mut step = Block::zeros(places, places);
-        for waiting in 0..places {
-            for (cells, chance) in fresh.iter().enumerate() {
-                step[(waiting, places.min(waiting + routed + cells).saturating_sub(1))] += chance;
-            }
+/// How the cells left waiting in the second queue change in a slot with `routed` cells from the first.
+fn second_queue_step(places: usize, routed: usize, fresh: &[f64]) -> Block {
+    let mut step = Block::zeros(places, places);
+    for waiting in 0..places {
+        for (cells, chance) in fresh.iter().enumerate() {
+            step[(waiting, places.min(waiting + routed + cells).saturating_sub(1))] += chance;
         }
-        step
     }
+    step
 }
 
 /// The law of the cells put ahead of one that arrives together with a `batch` of this law.

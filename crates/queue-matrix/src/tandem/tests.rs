@@ -43,6 +43,12 @@ fn a_connection_alone_never_waits() {
 }
 
 #[test]
+fn without_crossing_traffic_nothing_waits_in_the_second_queue() {
+    let met = solved([0.1, 0.6, 0.0], Routing::Markov, 40).unwrap().second_queue().unwrap();
+    assert_eq!((met.loss(), met.wait().last()), (Probability::ZERO, 0));
+}
+
+#[test]
 fn the_busy_period_has_the_moments_of_its_law() {
     let traffic = traffic([0.15, 0.2, 0.15]).unwrap().with_inlets(3).unwrap();
     let blocks = traffic.arrivals().unwrap();

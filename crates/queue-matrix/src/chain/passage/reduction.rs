@@ -44,14 +44,12 @@ impl Doubling for Reduction {
     fn double(&mut self) -> Result<[Vec<f64>; 2]> {
         let sojourn = self.sojourn(&self.down.packed, &self.stay)?;
         let (falls, rises) = (self.down.clone().after(&sojourn), sojourn.times(self.up.clone()));
-        let after_fall =
-            |block: &Block| block.part(falls.columns.iter().copied(), 0..block.columns());
         let mut up_and_back = Block::zeros(rises.rows(), rises.rows());
         falls.add_after(&self.up, &mut up_and_back);
         self.lowest_stay.add_scaled(1.0, &up_and_back);
         self.stay.add_scaled(1.0, &up_and_back);
-        self.stay.add_product(&self.down.packed, &after_fall(&rises));
-        self.down.packed = self.down.packed.times(&after_fall(&falls.packed));
+        self.down.add_before(&rises, &mut self.stay);
+        self.down.packed = self.down.times(&falls.packed);
         self.up = self.up.times(&rises);
         // To cross the new spacing is to cross the old one twice.
         Ok([&rises, &falls.packed].map(|once| once.row_sums().iter().map(|p| p * p).collect()))
