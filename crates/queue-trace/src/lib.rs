@@ -1,10 +1,26 @@
 //! Reading arrival traces, describing them and fitting traffic models to them.
+//!
+//! | To | Use |
+//! |---|---|
+//! | read a log, a table or a packet capture | [`Reader`] |
+//! | see how bursty a trace is | [`Statistics`] |
+//! | go beyond a trace with a model of it | [`ModelFamily`] |
+//!
+//! ```
+//! let log = "timestamp\n2024-01-31T09:30:00Z\n2024-01-31T09:30:00.25Z\n";
+//! let trace = queue_trace::Reader::new().read(log.as_bytes())?.into_trace();
+//! assert_eq!(trace.mean_rate()?.get(), 4.0);
+//! # Ok::<(), queue_core::Error>(())
+//! ```
+//!
+//! # Features
+//! Tables, plain columns and access logs are always read. `json`, `pcap`, `gzip` and `encodings`
+//! (UTF-16 and legacy code pages) each add what they name, and `formats` adds them all.
 
 mod fit;
 mod read;
 mod statistics;
 
+pub use fit::ModelFamily;
 pub use read::{DateOrder, Encoding, Format, Reader, Recording, Unit};
-
-pub use fit::*;
-pub use statistics::*;
+pub use statistics::Statistics;

@@ -163,8 +163,20 @@ impl Columns {
     }
 }
 
+/// The column that an option names in a format with fixed `columns`. `usual_name` turns other
+/// programs' names for them into ours.
+pub(super) fn find_fixed(
+    wanted: Option<&str>,
+    flag: &str,
+    columns: &[&str],
+    usual_name: fn(&str) -> &str,
+) -> Outcome<Option<usize>> {
+    let names: Vec<String> = columns.iter().map(|&name| name.into()).collect();
+    wanted.map(|name| find(usual_name(name), flag, &names, names.len())).transpose()
+}
+
 /// The column that an option names.
-pub(super) fn find(wanted: &str, flag: &str, names: &[String], width: usize) -> Outcome<usize> {
+fn find(wanted: &str, flag: &str, names: &[String], width: usize) -> Outcome<usize> {
     let matching = |same: fn(&str, &str) -> bool| -> Vec<usize> {
         (0..names.len()).filter(|&column| same(&names[column], wanted.trim())).collect()
     };

@@ -121,11 +121,10 @@ impl Setting {
         let mut report =
             Report::new(problem, &finding, self.rate(), self.capacity(), target.as_ref())?;
         let (limiter, nominal, real) = (self.limiter(), self.nominal_rate, self.rate());
-        let rounded = ((real.get() / nominal.get() - 1.0).abs() > 1e-6).then(|| {
-            format!(
-                "{limiter} rounds the rate {nominal} to {real}, which is one in {}",
-                real.interval()
-            )
+        let change = real.get() / nominal.get() - 1.0;
+        let rounded = (change.abs() > 1e-6).then(|| {
+            let (percent, interval) = (100.0 * change, real.interval().get() as f32);
+            format!("{limiter} rounds the rate by {percent:+.4}%, to one in {interval} s")
         });
         let own = [rounded, self.form.caveat(), finding.warning];
         report.warnings.splice(..0, own.into_iter().flatten());

@@ -61,7 +61,7 @@ fn nginx_makes_one_a_minute_slower() {
     assert_eq!(slow.decisions(&trace).unwrap(), [true, false, false, true]);
     assert!(
         slow.evaluate(&Problem::policer(trace)).unwrap().report().warnings()[0]
-            .contains("one in 62.5s")
+            .contains("one in 62.5 s")
     );
     assert_eq!(Limiter::Nginx.setting(slow.rate(), slow.capacity()).unwrap(), slow);
 }

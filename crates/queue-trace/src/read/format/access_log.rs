@@ -1,7 +1,7 @@
 //! The common and combined log formats of Apache and nginx.
 
 use crate::read::Reader;
-use crate::read::columns::{Heading, find};
+use crate::read::columns::{Heading, find_fixed};
 use crate::read::fault::{Fault, Outcome};
 use crate::read::remarks::Tally;
 use crate::read::rows::Rows;
@@ -31,10 +31,8 @@ pub(super) fn read<'a>(
     mut lines: Lines<'_>,
     comments: &mut Tally,
 ) -> Outcome<Rows<'a>> {
-    let names = COLUMNS.map(String::from);
-    let place = |wanted: &Option<String>, flag| {
-        wanted.as_deref().map(|name| find(usual_name(name), flag, &names, names.len())).transpose()
-    };
+    let place =
+        |wanted: &Option<String>, flag| find_fixed(wanted.as_deref(), flag, &COLUMNS, usual_name);
     let time = place(&reader.time_column, "--time-column")?.or(Some(TIME));
     let cost = place(&reader.cost_column, "--cost-column")?;
     let key = place(&reader.key_column, "--key-column")?;

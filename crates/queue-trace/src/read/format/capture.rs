@@ -1,7 +1,7 @@
 //! Packet captures: pcap and pcapng.
 
 use crate::read::Reader;
-use crate::read::columns::{Heading, find};
+use crate::read::columns::{Heading, find_fixed};
 use crate::read::fault::{Fault, Outcome};
 use crate::read::rows::Rows;
 use crate::read::text::{Stream, peek};
@@ -18,10 +18,8 @@ pub(super) fn read<'a>(reader: &'a Reader, mut stream: Stream<'_>) -> Outcome<Ro
     if reader.gaps {
         return Err(Fault::new("a capture holds times, not gaps; leave out --gaps"));
     }
-    let names = COLUMNS.map(String::from);
-    let place = |wanted: &Option<String>, flag| {
-        wanted.as_deref().map(|name| find(usual_name(name), flag, &names, names.len())).transpose()
-    };
+    let place =
+        |wanted: &Option<String>, flag| find_fixed(wanted.as_deref(), flag, &COLUMNS, usual_name);
     let columns =
         [place(&reader.cost_column, "--cost-column")?, place(&reader.key_column, "--key-column")?];
     let is_pcapng = peek(&mut stream, 4)? == SECTION;
