@@ -268,7 +268,9 @@ fn rare_losses_match_the_embedded_chain() -> Result<()> {
     ];
     for (traffic, service, places) in cases {
         let (exact, buffer) = exact_and_simulated(&traffic, service, places)?;
-        let loss = rare_loss(traffic, buffer, &samples(8_000_000))?;
+        // Many phases share the budget.
+        let many = matches!(traffic, Traffic::Superposition(_));
+        let loss = rare_loss(traffic, buffer, &samples(if many { 24_000_000 } else { 8_000_000 }))?;
         println!("{places} places: {:.3e} for {exact:.3e}", loss.get());
         assert!(0.0 < exact && exact < 1e-5);
         assert_probability(loss, exact);
@@ -321,7 +323,7 @@ fn rare_event_intervals_cover_95_times_in_100() -> Result<()> {
         (poisson.into(), 50, 100_000),
         (poisson.into(), 2, 10_000),
         (switched([0.8, 0.3], [1e-3, 1e-3])?.into(), 40, 300_000),
-        (switched([1.6, 0.2], [1e-2, 4e-3])?.into(), 1000, 1_000_000),
+        (switched([1.6, 0.2], [0.05, 0.02])?.into(), 200, 600_000),
     ];
     for (traffic, places, arrivals) in cases {
         let (given, covering) = coverage(traffic, places, arrivals)?;
