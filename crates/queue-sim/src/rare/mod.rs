@@ -48,6 +48,9 @@ const STEP_OPERATIONS: f64 = 40.0;
 /// Carlo study of sequential tests*; Asmussen and Glynn, *Stochastic Simulation*). For a given relative
 /// precision, the cost grows only in proportion to the capacity. A loss below 1e-300 is given as 0.
 ///
+/// With tens of phases the weights are uneven, and a wide interval tends to lie too low: for 25 bursty
+/// sources, 85% of those of about ±30% held the true loss.
+///
 /// ```
 /// use queue_core::{Capacity, Poisson, Rate};
 /// use queue_sim::{Options, Policer, rare_loss};
