@@ -1,4 +1,62 @@
-//! Size a buffer or a rate limiter's burst for a traffic and a loss target.
+//! How large must a buffer, or a rate limiter's burst, be for this traffic and this loss target, and
+//! what do the losses and the delays look like?
+//!
+//! ```
+//! use teletraffic::{Poisson, Probability, Problem, Rate};
+//!
+//! let traffic = Poisson::new(Rate::per_second(90.0)?);
+//! let sizing = Problem::policer(traffic)
+//!     .least_capacity(Rate::per_second(100.0)?, Probability::new(1e-6)?)?;
+//! assert_eq!(sizing.capacity().get(), 57);
+//! # Ok::<(), teletraffic::Error>(())
+//! ```
+//!
+//! # Asking
+//! 1. **Describe the traffic**: a [`Trace`], read from a log by [`trace::Reader`], or a model such as
+//!    [`Poisson`], [`OnOff`], [`Map`] or a [`Superposition`] of them. [`Traffic`] lists them all.
+//! 2. **Choose the system**: [`Problem::policer`] for a rate limiter, [`Problem::buffer`] for a queue.
+//! 3. **Ask**:
+//!
+//! | Question | Method |
+//! |---|---|
+//! | What is lost, in what runs, after what delay? | [`Problem::loss`], [`Problem::loss_runs`], [`Problem::delay`] |
+//! | What burst or buffer meets a [`Target`]? | [`Problem::least_capacity`], [`Problem::greatest_capacity`] |
+//! | What rate does? | [`Problem::least_rate`] |
+//! | How many sources fit? | [`Problem::most_sources`] |
+//! | How does the loss fall with the capacity? | [`Problem::curve`] |
+//! | What do the other methods say? | [`Problem::compare`] |
+//! | What do I write for governor, nginx or Envoy? | [`limiter`] |
+//! | What about losses finer than my log can show? | [`fit`] |
+//!
+//! A [`Problem`] takes the best method that applies: an exact solver or a replay, and otherwise a
+//! simulation. Each [`Answer`] gives its [`Kind`] and its [`Method`], and [`Approach`] names another.
+//!
+//! # The engines
+//! They offer more than a `Problem` asks of them, and each is also a crate of its own.
+//!
+//! | Module | For |
+//! |---|---|
+//! | [`analytic`] | closed forms in microseconds: Erlang B and C, M/M/c/K, diffusion, decay rates |
+//! | [`discrete`] | slotted GCRA and GI/GI/1, conformance checks, and models of your own from [`Pmf`] |
+//! | [`matrix`] | MAP/G/1/K and other exact queues, and solvers for your own structured chains |
+//! | [`sim`] | replay, event-driven networks, and losses too rare to observe |
+//! | [`trace`] | reading logs, their statistics, and fitting |
+//!
+//! # Promises
+//! - An exact result has a relative error under 1e-9, down to probabilities of 1e-300.
+//! - Bad input is an [`Error`] that names the value. Work past the [`Limits`] is refused.
+//! - A [`Capacity`] counts the one in service, and a tie conforms.
+//! - A seed fixes a simulation on any number of threads.
+//!
+//! # Features
+//! None is on by default.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `formats` | JSON Lines, gzip, packet captures and legacy encodings in [`trace::Reader`] |
+//! | `model-file` | `Model`, which reads and writes model files |
+//! | `rayon` | simulation on several threads |
+//! | `serde` | storage of quantities, laws, descriptors and simulation reports |
 
 mod approach;
 mod comparison;
@@ -18,17 +76,23 @@ pub use comparison::{Comparison, ComparisonEntry, Question};
 pub use curve::{Curve, Extent};
 #[cfg(feature = "model-file")]
 pub use model_file::Model;
-/// For the command line only; no promise of compatibility.
-#[cfg(feature = "model-file")]
-#[doc(hidden)]
-pub use model_file::write_whole as __write_whole;
 pub use problem::Problem;
 pub use report::Report;
 pub use target::Target;
 
-pub use queue_analytic as analytic;
 pub use queue_core::*;
-pub use queue_discrete as discrete;
-pub use queue_matrix as matrix;
-pub use queue_sim as sim;
-pub use queue_trace as trace;
+#[doc(inline)]
+pub use {
+    queue_analytic as analytic, queue_discrete as discrete, queue_matrix as matrix,
+    queue_sim as sim, queue_trace as trace,
+};
+
+/// For the command line only, with no promise of compatibility.
+#[cfg(feature = "model-file")]
+#[doc(hidden)]
+pub use model_file::write_whole as __write_whole;
+
+/// Compiles and runs the README's snippets.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

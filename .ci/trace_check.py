@@ -1,0 +1,50 @@
+"""Checks the command line on two public traces: trace_check.py BINARY FOLDER.
+
+The traces are not part of the repository; docs/fitting.md says where they come from.
+"""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+AZURE = "AzureLLMInferenceTrace_code.csv"
+CONVERSATION = "conversation_trace.jsonl"
+READING = {AZURE: [], CONVERSATION: ["--unit", "ms"]}
+ANSWERS = [
+    (AZURE, "size --rate 10 --loss 1%", {"capacity": 231}),
+    (AZURE, "size --rate 10 --loss 0", {"capacity": 319}),
+    (AZURE, "loss --rate 10 --burst 10", {"lost": 1909, "arrivals": 8819}),
+    (CONVERSATION, "size --rate 5 --loss 1%", {"capacity": 16}),
+    (CONVERSATION, "size --rate 5 --loss 0", {"capacity": 30}),
+    (CONVERSATION, "loss --rate 5 --burst 20", {"lost": 29, "arrivals": 12031}),
+]
+
+
+def run(binary: str, trace: Path, arguments: str) -> str:
+    command = [binary, *arguments.split(), "--json", "--trace", str(trace), *READING[trace.name]]
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def main() -> None:
+    binary, folder = sys.argv[1], Path(sys.argv[2])
+    if not folder.is_dir() and "CI" not in os.environ:
+        print(f"skipped: there are no traces in {folder}")
+        return
+    for name, arguments, want in ANSWERS:
+        answer = json.loads(run(binary, folder / name, arguments))
+        got = {field: answer[field] for field in want}
+        print(f"{name}: {arguments}: {got}")
+        if got != want:
+            sys.exit(f"expected {want}")
+    for name in READING:
+        report = json.loads(run(binary, folder / name, "fit"))
+        ratios = next(fit["ratios"] for fit in report["fits"] if fit["family"] == report["best"])
+        print(f"{name}: the {report['best']} fit's bursts over the replay's: {ratios}")
+        if not all(ratio is not None and 1 / 1.5 <= ratio <= 1.5 for ratio in ratios):
+            sys.exit("expected each within 1.5 times")
+
+
+if __name__ == "__main__":
+    main()
