@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 use std::path::Path;
 use teletraffic::discrete::Gcra;
-use teletraffic::matrix::SingleServerQueue;
+use teletraffic::matrix::{BatchQueue, MultiServerQueue, SingleServerQueue};
 use teletraffic::sim::{Buffer, Measures, Options, Policer, simulate};
 use teletraffic::{
-    Answer, Batched, Capacity, ConfidenceInterval, Contract, Map, Matrix, OnOff, Pmf, Poisson,
-    Probability, Rate, Rational, Renewal, Result, Seconds, Slots, SlottedBatches, SlottedMap,
-    SlottedOnOff, SlottedRenewal, SlottedSource, Superposition, TimeLaw, Traffic,
+    Answer, Batched, Capacity, ConfidenceInterval, Contract, Map, Matrix, OnOff, Periodic, Pmf,
+    Poisson, Probability, Rate, Rational, Renewal, Result, Seconds, Slots, SlottedBatches,
+    SlottedMap, SlottedOnOff, SlottedRenewal, SlottedSource, Superposition, TimeLaw, Traffic,
 };
 
 fn interval<T>(answer: &Answer<T>) -> ConfidenceInterval {
@@ -77,7 +77,42 @@ fn single_server_queues() -> Result<()> {
             let run = simulate(traffic, Buffer::new(capacity, service)?, &all.options())?;
             all.add(&label, &run.loss()?, exact.loss(capacity)?.get());
             all.add(&label, &run.loss_runs()?, exact.loss_runs(capacity)?.mean());
+            all.add(&label, &run.occupancy()?, exact.occupancy(capacity)?.mean());
+            // With one place the delay is the service time, which may have no spread to cover.
+            if capacity.get() > 1 {
+                all.add(&label, &run.delay()?, exact.delay(capacity)?.mean().get());
+            }
         }
+    }
+    all.conclude();
+    Ok(())
+}
+
+#[test]
+fn several_servers() -> Result<()> {
+    let (rate, capacity) = (Rate::per_second(2.8)?, Capacity::new(6)?);
+    let mut all = Comparison::default();
+    let queues: [(Traffic, _); 3] = [
+        (Periodic::new(rate).into(), TimeLaw::exponential(Seconds::ONE)?),
+        (Poisson::new(rate).into(), TimeLaw::erlang(2, Seconds::ONE)?),
+        (Poisson::new(rate).into(), TimeLaw::balanced_hyperexponential(Seconds::ONE, 3.0)?),
+    ];
+    for (traffic, service) in &queues {
+        let exact = MultiServerQueue::new(traffic, service, 3)?.loss(capacity)?;
+        let run =
+            simulate(traffic, Buffer::new(capacity, service)?.with_servers(3)?, &all.options())?;
+        all.add(&format!("{traffic:?}, {service:?}"), &run.loss()?, exact.get());
+    }
+    for servers in [1, 2, 4] {
+        let batches = SlottedBatches::new(Pmf::poisson(0.9 * servers as f64)?)?;
+        let (exact, label) = (BatchQueue::new(&batches, servers)?, format!("G/D/{servers}/6"));
+        let buffer =
+            Buffer::new(capacity, &TimeLaw::constant(Seconds::ONE)?)?.with_servers(servers)?;
+        let run = simulate(batches, buffer, &all.options())?;
+        all.add(&label, &run.loss()?, exact.loss(capacity)?.get());
+        all.add(&label, &run.loss_runs()?, exact.loss_runs(capacity)?.mean());
+        all.add(&label, &run.delay()?, exact.delay(capacity)?.mean());
+        all.add(&label, &run.occupancy()?, exact.occupancy(capacity)?.mean());
     }
     all.conclude();
     Ok(())
