@@ -63,7 +63,7 @@ pub(super) fn replicate(experiment: &Experiment, index: u64) -> Result<Replicati
         if let Running::Buffer(buffer) = part
             && experiment.is_dead_end(number)
         {
-            buffer.drop_timers();
+            buffer.drop_timers(design.loss_only);
         }
     }
     if design.warm_up > 0 {

@@ -6,6 +6,9 @@ use crate::clock::Clock;
 use crate::{Cell, Context, Part, Random, Sampler, Ticks, TimeScales};
 use queue_core::{Capacity, Error, Result, TimeForm, TimeLaw};
 
+/// Enough to spread the cost of clearing the line, and few enough to stay in the cache.
+const MOST_LINGERING: u64 = 64;
+
 /// A FIFO buffer with one or more servers: G/G/c/K.
 ///
 /// An arrival that finds every place taken is lost; a departure at the same instant frees its place
@@ -29,6 +32,8 @@ pub struct Buffer {
     pub(crate) servers: u64,
     pub(crate) service: Sampler,
     hold: Hold,
+    /// Cells that have left may stay in a line shorter than this, to be cleared together.
+    may_linger: u64,
 }
 
 impl Buffer {
@@ -52,6 +57,7 @@ impl Buffer {
             servers: 1,
             service,
             hold: Hold::default(),
+            may_linger: 0,
         })
     }
 
@@ -88,13 +94,17 @@ impl Buffer {
         if full(self.capacity) || (tagged && full(self.tagged_capacity)) {
             return None;
         }
-        let start = line.falls_below(self.servers).unwrap_or(now);
+        let start = line.falls_below(self.servers).map_or(now, |free| free.max(now));
         Some(start + clock.ticks(self.service.draw(random)))
     }
 
     /// Does without timers. Nothing may depend on when its cells leave but the measures.
-    pub(crate) fn drop_timers(&mut self) {
+    pub(crate) fn drop_timers(&mut self, loss_only: bool) {
         self.hold.untimed = true;
+        if loss_only {
+            let limits = [self.capacity, self.tagged_capacity].into_iter().flatten();
+            self.may_linger = limits.map(Capacity::get).fold(MOST_LINGERING, u64::min);
+        }
     }
 
     /// Brings a buffer without timers up to the present.
@@ -132,7 +142,9 @@ impl Part for Buffer {
 
     #[inline(always)]
     fn receive(&mut self, cell: Cell, context: &mut Context) -> Result<()> {
-        self.catch_up(context);
+        if self.hold.line.len() as u64 >= self.may_linger {
+            self.catch_up(context);
+        }
         let (now, clock) = (context.now(), context.clock);
         match self.departure(&self.hold.line, now, cell.is_tagged(), clock, context.random()) {
             Some(departure) => self.hold.keep(cell, departure, context)?,
