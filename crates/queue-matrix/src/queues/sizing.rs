@@ -35,12 +35,8 @@ pub(super) fn check_digits(levels: u64) -> Result<()> {
         return Ok(());
     }
     let (needed, limit) = (levels as f64, MOST_LEVELS as f64);
-    Err(Error::unsupported(
-        format!(
-            "a load so near 1 needs a chain of {needed:.2e} levels, and nine digits last for {limit:.0e}"
-        ),
-        "ask about a smaller buffer or a higher loss, or use the diffusion approximation",
-    ))
+    let what = "a loss that falls this slowly, to nine digits,";
+    Err(Error::TooLarge { what, needed, limit, unit: "levels" })
 }
 
 /// The least value of a law that starts at `shift`.

@@ -33,8 +33,8 @@ pub(super) struct Census {
 }
 
 impl Census {
-    /// The census at `capacity`, whose `at_ticks` is empty unless `keeps_ticks`.
-    pub(super) fn new(model: &Model, capacity: u64, keeps_ticks: bool) -> Result<Self> {
+    /// The census at `capacity`, which lists the places of the arrivals only `for_delay`.
+    pub(super) fn new(model: &Model, capacity: u64, for_delay: bool) -> Result<Self> {
         let solved = capacity.min(model.vanishing_length());
         let departures = Departures::new(model, solved, u64::MAX)?.untilted();
         let full = departures.capacity;
@@ -52,13 +52,22 @@ impl Census {
         };
         let idle = departures.idle_times();
         census.times[0] = sum(&idle);
-        census.openers = census.places(&[dot(&idle, &model.arrivals.rates)]);
+        if for_delay {
+            census.openers = census.places(&[dot(&idle, &model.arrivals.rates)]);
+        }
         let mut present = departures.starts(model, &clock.sizes);
         if !fixed.is_empty() {
-            present = census.follow_ticks(model, &clock, present, keeps_ticks)?;
+            present = census.follow_ticks(model, &clock, present, for_delay)?;
         }
         if let (Some(race), Some(chain)) = (&departures.kernel.race, &model.service.chain) {
-            census.follow_phases(model, race, chain, &present, clock.sizes.table.row(0))?;
+            census.follow_phases(
+                model,
+                race,
+                chain,
+                &present,
+                clock.sizes.table.row(0),
+                for_delay,
+            )?;
         }
         Ok(census)
     }
@@ -77,14 +86,14 @@ impl Census {
         model: &Model,
         clock: &Clock,
         mut present: Counts,
-        keeps_ticks: bool,
+        for_delay: bool,
     ) -> Result<Counts> {
         let (full, rates) = (self.times.len() - 1, &model.arrivals.rates);
         let slowest = rates.iter().copied().fold(f64::INFINITY, f64::min);
         let until_full = Depth::Underflow.poisson_bound(full as f64 + 800.0) * clock.rate / slowest;
         let ticks = clock.most_ticks(model.service.longest(), Depth::Rounding).min(until_full);
         clock.check_ticks(ticks, (rates.len() * (full + 1)) as f64)?;
-        if keeps_ticks {
+        if for_delay {
             check_cost(ticks * (full + 4) as f64 / 6.0, 0.0)?;
         }
         let chances: Vec<_> = rates.iter().map(|rate| rate / clock.rate).collect();
@@ -107,7 +116,7 @@ impl Census {
             let stay = mixed(&self.ticks, &|law| law.at_least(tick + 1)) / clock.rate;
             add_scaled(&mut self.times, stay, &numbers);
             ended.add_scaled(mixed(&self.ticks, &|law| law.exactly(tick)), &present);
-            if keeps_ticks {
+            if for_delay {
                 self.at_ticks.push(self.places(&present.table.carry(&chances)));
             }
             present = clock.tick(&present, 1.0);
@@ -123,24 +132,35 @@ impl Census {
         chain: &PhaseType,
         entering: &Counts,
         sizes: &[f64],
+        for_delay: bool,
     ) -> Result<()> {
         let (full, stages) = (self.times.len() - 1, chain.initial().len());
         let pairs = race.onward.rows() as f64;
         let each = pairs * (2.0 * pairs + sizes.len() as f64) + 300.0;
         check_cost((full * stages) as f64, full as f64 * each)?;
-        let mut batches = Block::zeros(stages, full);
-        let by_number = entering.table.transposed();
-        for (number, weights) in through_phases(race, &by_number, sizes).take(full).enumerate() {
+        // Without the delay, only the batches that can fill the buffer matter.
+        let first = if for_delay { 0 } else { full.saturating_sub(self.longer_batches.len()) };
+        let mut batches = Block::zeros(stages, full - first);
+        for (number, weights) in through_phases(race, &entering.table, sizes).take(full).enumerate()
+        {
             let times = race.sojourn.carry(weights);
             self.times[number] += sum(&times);
-            for (pair, time) in times.iter().enumerate() {
-                batches[(pair % stages, number)] += time * model.arrivals.rates[pair / stages];
+            for (pair, time) in times.iter().enumerate().filter(|_| number >= first) {
+                batches[(pair % stages, number - first)] +=
+                    time * model.arrivals.rates[pair / stages];
             }
         }
-        self.in_phases = (0..stages).map(|stage| self.places(batches.row(stage))).collect();
+        if for_delay {
+            self.in_phases = (0..stages).map(|stage| self.places(batches.row(stage))).collect();
+        }
         // Whoever takes the last place fills the buffer for the rest of the service.
-        let mut filled: Vec<_> = self.in_phases.iter().map(|places| places[full]).collect();
-        let starts_full = entering.over_all_phases().get(full).copied().unwrap_or(0.0);
+        let filling = |stage| -> f64 {
+            batches.row(stage).iter().rev().zip(&self.longer_batches).map(|(a, b)| a * b).sum()
+        };
+        let mut filled: Vec<_> = (0..stages).map(filling).collect();
+        let starts_full = (0..entering.table.rows())
+            .filter_map(|phase| entering.table.row(phase).get(full))
+            .sum();
         add_scaled(&mut filled, starts_full, chain.initial());
         self.times[full] += dot(&filled, &remaining_moments(chain)?.0);
         Ok(())

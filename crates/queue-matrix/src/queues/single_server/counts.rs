@@ -3,6 +3,7 @@
 use super::strip::{add_product, columns_of, cost_per_entry, widened};
 use crate::block::Block;
 use queue_core::{Limits, Result};
+use queue_numerics::convolution::convolve;
 use queue_numerics::vector::{add_scaled, dispatch, dot, scale, sum};
 
 /// No count is taken as negligible below this one. The tilt suits the largest buffers, and smaller
@@ -215,11 +216,7 @@ impl Counts {
                 for row in 0..self.table.rows() {
                     let source = self.table.row(row);
                     let (exact, lump) = total.table.row_mut(row).split_at_mut(end * width);
-                    for (size, &weight) in sizes.table.row(0).iter().enumerate().take(end) {
-                        if weight != 0.0 {
-                            add_scaled(&mut exact[size * width..], weight, source);
-                        }
-                    }
+                    add_convolution(exact, source, width, sizes.table.row(0));
                     let near = end.saturating_sub(sizes.last());
                     for (count, block) in source.chunks_exact(width).enumerate().skip(near) {
                         add_scaled(lump, tails.at_least[(0, end - count)], block);
@@ -229,6 +226,24 @@ impl Counts {
             },
         );
         total
+    }
+}
+
+/// Adds the blocks of `source`, moved on by each size with its weight, as far as `target` reaches.
+#[inline(always)]
+fn add_convolution(target: &mut [f64], source: &[f64], width: usize, sizes: &[f64]) {
+    let occurring = || sizes.iter().enumerate().filter(|(_, weight)| **weight != 0.0);
+    if width == 1 && occurring().count() > 16.max(sizes.len() / 4) {
+        // The blocked kernel takes laws, so the weights lend it their totals.
+        let totals = [source, sizes].map(|weights| sum(weights).max(1.0));
+        let law =
+            |weights: &[f64], total: f64| -> Vec<_> { weights.iter().map(|w| w / total).collect() };
+        let sums = convolve(&law(source, totals[0]), &law(sizes, totals[1]));
+        return add_scaled(target, totals[0] * totals[1], &sums);
+    }
+    for (size, &weight) in occurring() {
+        let start = target.len().min(size * width);
+        add_scaled(&mut target[start..], weight, source);
     }
 }
 

@@ -1,10 +1,11 @@
 //! The steady state at departures, and at the starts of services.
 
-use super::counts::{Counts, untilting};
+use super::counts::Counts;
 use super::kernel::Kernel;
 use super::ladder::{Course, Ladder};
 use super::losses::Allowance;
 use super::model::{Model, out_of_range};
+use super::strip::widened;
 use crate::block::Block;
 use crate::queues::poisson::Depth;
 use crate::queues::sizing::check_digits;
@@ -45,30 +46,33 @@ impl Descent {
             48.0 * entries,
             entries * phases as f64,
         )?;
-        let mut law = vec![0.0; levels * phases];
-        law[(levels - 1) * phases..].copy_from_slice(&phases_at_top);
-        let mut end = law.len();
-        for level in (1..levels).rev() {
-            let start = ((level - 1) * phases * phases).min(self.visits.len() - phases * phases);
-            let (below, above) = law[(level - 1) * phases..end].split_at_mut(phases);
-            for (&weight, visits) in
-                above.iter().zip(self.visits[start..].chunks_exact(phases)).take(phases)
-            {
-                add_scaled(below, weight, visits);
+        let mut law = Block::zeros(phases, levels);
+        let (mut here, mut below, mut end) = (phases_at_top, vec![0.0; phases], levels);
+        for level in (0..levels).rev() {
+            here.iter().enumerate().for_each(|(phase, &weight)| law[(phase, level)] = weight);
+            let total = sum(&here);
+            if !total.is_finite() {
+                return Err(out_of_range());
             }
-            let total = sum(below);
             if total > 1e30 {
-                scale(&mut law[(level - 1) * phases..end], 1.0 / total);
-                end = law[..end]
-                    .iter()
-                    .rposition(|&weight| weight > 0.0)
-                    .map_or(end, |last| (last / phases + 1) * phases);
+                scale(&mut here, 1.0 / total);
+                (0..phases)
+                    .for_each(|phase| scale(&mut law.row_mut(phase)[level..end], 1.0 / total));
+                while (0..phases).all(|phase| law[(phase, end - 1)] == 0.0) {
+                    end -= 1;
+                }
+            }
+            if level > 0 {
+                let start = (level * phases * phases).min(self.visits.len()) - phases * phases;
+                below.fill(0.0);
+                for (&weight, visits) in here.iter().zip(self.visits[start..].chunks_exact(phases))
+                {
+                    add_scaled(&mut below, weight, visits);
+                }
+                std::mem::swap(&mut here, &mut below);
             }
         }
-        if !sum(&law).is_finite() {
-            return Err(out_of_range());
-        }
-        Ok(Block::from_row_major(levels, phases, law).transposed())
+        Ok(law)
     }
 }
 
@@ -98,9 +102,12 @@ impl Departures {
 
     /// The same law as plain probabilities.
     pub(super) fn untilted(mut self) -> Self {
-        let factors = untilting(1e200, self.kernel.tilt, self.capacity, 1);
         for phase in 0..self.law.rows() {
-            self.law.row_mut(phase).iter_mut().zip(&factors).for_each(|(weight, by)| *weight *= by);
+            let mut factor = 1e200;
+            for weight in self.law.row_mut(phase) {
+                *weight *= factor;
+                factor /= self.kernel.tilt;
+            }
         }
         normalise(self.law.as_mut_slice());
         self
@@ -114,11 +121,11 @@ impl Departures {
     /// The law of the number present as a service starts, with the tilt and the horizon of `sizes`.
     pub(super) fn starts(&self, model: &Model, sizes: &Counts) -> Counts {
         let counts = |table| Counts::new(table, 1, sizes.tilt, sizes.horizon);
-        let mut busy = self.law.clone();
-        (0..busy.rows()).for_each(|phase| busy[(phase, 0)] = 0.0);
         let opening = model.arrivals.arriving.carry(&self.idle_times());
-        let mut starts = counts(Block::from_row_major(opening.len(), 1, opening)).plus(sizes);
-        starts.add_scaled(1.0, &counts(busy));
+        let opening = counts(Block::from_row_major(opening.len(), 1, opening)).plus(sizes);
+        let mut starts = counts(widened(&self.law, self.capacity.max(opening.last() + 1)));
+        (0..self.law.rows()).for_each(|phase| starts.table[(phase, 0)] = 0.0);
+        starts.add_scaled(1.0, &opening);
         starts
     }
 }

@@ -11,9 +11,11 @@ use queue_core::{Error, Limits, Probability, Result};
 use queue_numerics::roots::{gallop, least_integer};
 
 /// The share of the limit spent in the hope that a pass too long to finish will settle early.
-const TRIAL_SHARE: f64 = 0.005;
-/// At load 1 the services grow in a straight line, whose slope is read over this many levels.
-const BASELINE: u64 = 1 << 16;
+const TRIAL_SHARE: f64 = 0.02;
+/// The same for a search, whose length is only a guess, and too high if slow phases are rare.
+const SEARCH_SHARE: f64 = 0.1;
+/// The numbers of levels over which a slope is read: more let slow phases mix, and add rounding.
+const BASELINES: [u64; 2] = [1 << 15, 1 << 18];
 
 /// How the capacities of a queue sit on the levels of a chain at departures.
 pub(super) trait Buffer {
@@ -73,6 +75,10 @@ pub(super) struct Allowance {
 impl Allowance {
     /// For a pass that is expected to end at `level`, with `extra` operations at each.
     pub(super) fn new(kernel: &Kernel, level: u64, extra: f64) -> Self {
+        Self::with_trial(kernel, level, extra, TRIAL_SHARE)
+    }
+
+    fn with_trial(kernel: &Kernel, level: u64, extra: f64, share: f64) -> Self {
         let (limits, each) = (Limits::current(), kernel.cost_per_level() + extra);
         let check = |level: u64| {
             check_digits(level)?;
@@ -84,9 +90,7 @@ impl Allowance {
                 levels: (affordable as u64).max(level),
                 refusal: check(affordable as u64 + 2),
             },
-            refusal => {
-                Self { levels: (limits.operations() as f64 * TRIAL_SHARE / each) as u64, refusal }
-            }
+            refusal => Self { levels: (affordable * share) as u64, refusal },
         }
     }
 
@@ -110,6 +114,13 @@ impl Allowance {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    Loss,
+    Curve,
+    Search,
+}
+
 /// A pass that is asked about rising capacities.
 struct Pass<'a, B> {
     buffer: &'a B,
@@ -120,12 +131,13 @@ struct Pass<'a, B> {
 }
 
 impl<'a, B: Buffer> Pass<'a, B> {
-    /// A pass that is expected to end at `capacity`, and reads the loss at each one if `reads_all`.
-    fn new(buffer: &'a B, kernel: &'a Kernel, capacity: u64, reads_all: bool) -> Self {
+    /// A pass that is expected to end at `capacity`.
+    fn new(buffer: &'a B, kernel: &'a Kernel, capacity: u64, purpose: Purpose) -> Self {
         let level = buffer.top_level(capacity);
-        let readings = if reads_all { capacity as f64 } else { 1.0 };
+        let readings = if purpose == Purpose::Loss { 1.0 } else { capacity as f64 };
+        let share = if purpose == Purpose::Search { SEARCH_SHARE } else { TRIAL_SHARE };
         let extra = buffer.summit_cost() * (readings / (level as f64 + 1.0)).min(1.0);
-        let allowance = Allowance::new(kernel, level, extra);
+        let allowance = Allowance::with_trial(kernel, level, extra, share);
         Self { buffer, ladder: Ladder::new(kernel), allowance, limit: None }
     }
 
@@ -147,10 +159,11 @@ impl<'a, B: Buffer> Pass<'a, B> {
             return Ok(ladder.services.loss(summit));
         }
         let loss_at = |level: u64| ladder.services_at(level).loss(summit);
-        let start = ladder.level + BASELINE;
-        if (self.buffer.load() - 1.0).abs() <= 2.0 * f64::EPSILON && level > start + BASELINE {
-            let (near, far) = (1.0 / loss_at(start), 1.0 / loss_at(start + BASELINE));
-            return Ok(1.0 / (near + (far - near) * ((level - start) as f64 / BASELINE as f64)));
+        if (self.buffer.load() - 1.0).abs() <= 2.0 * f64::EPSILON
+            && let Some(loss) =
+                along_a_line(|more| loss_at(ladder.level + more), level - ladder.level)
+        {
+            return Ok(loss);
         }
         let loss = loss_at(level);
         if loss > floor * (1.0 + 1e-10) + 1e-300 {
@@ -172,6 +185,15 @@ impl<'a, B: Buffer> Pass<'a, B> {
     }
 }
 
+/// At load 1, the loss `levels` further on, once its reciprocal is seen to grow in a straight line.
+fn along_a_line(loss_after: impl Fn(u64) -> f64, levels: u64) -> Option<f64> {
+    BASELINES.into_iter().filter(|baseline| levels > 3 * baseline).find_map(|baseline| {
+        let [near, middle, far] = [1, 2, 3].map(|times| 1.0 / loss_after(times * baseline));
+        let (rise, baselines) = (far - middle, (levels - 3 * baseline) as f64 / baseline as f64);
+        ((middle - near - rise).abs() < 2e-10 * rise).then(|| 1.0 / (far + rise * baselines))
+    })
+}
+
 /// The least capacity at which the loss is known to be at its floor.
 fn vanishing_capacity(buffer: &impl Buffer) -> Option<u64> {
     let length = buffer.model().vanishing_length();
@@ -185,7 +207,7 @@ pub(super) fn loss(buffer: &impl Buffer, capacity: u64) -> Result<Probability> {
         return bounded_loss(0.0, buffer.load());
     }
     let kernel = buffer.kernel(capacity)?;
-    bounded_loss(Pass::new(buffer, &kernel, capacity, false).loss(capacity)?, buffer.load())
+    bounded_loss(Pass::new(buffer, &kernel, capacity, Purpose::Loss).loss(capacity)?, buffer.load())
 }
 
 /// The loss at each capacity from the least up to `last`.
@@ -195,7 +217,7 @@ pub(super) fn curve(buffer: &impl Buffer, last: u64) -> Result<Vec<Probability>>
     let kernel = buffer.kernel(solved)?;
     let stepping = buffer.top_level(solved) as f64 * (kernel.down.as_slice().len() as f64 + 50.0);
     Limits::current().check("a curve of this many capacities", 0.0, stepping)?;
-    let mut pass = Pass::new(buffer, &kernel, solved, true);
+    let mut pass = Pass::new(buffer, &kernel, solved, Purpose::Curve);
     let mut least_so_far = 1.0f64;
     let mut losses = Vec::with_capacity(last as usize);
     for capacity in buffer.least()..=last {
@@ -240,7 +262,7 @@ fn sweep(buffer: &impl Buffer, target: f64) -> Result<(u64, bool)> {
         // Counts that are cut serve up to their horizon, which then doubles.
         let kernel = buffer.kernel(horizon)?;
         let last = if kernel.cut.is_some() { horizon } else { u64::MAX };
-        let mut pass = Pass::new(buffer, &kernel, expected.clamp(capacity, last), true);
+        let mut pass = Pass::new(buffer, &kernel, expected.clamp(capacity, last), Purpose::Search);
         while capacity <= last {
             let loss = pass.loss(capacity)?;
             if loss <= target {

@@ -58,8 +58,8 @@ const METHOD: Method = Method::new("embedded-chain", Kind::Exact);
 /// phases of service add no `J`. Levels soon stop differing, and from there any capacity costs the
 /// same, so `u64::MAX` serves as an unbounded buffer.
 ///
-/// Within about 1e-4 of load 1, the loss of more than five million places depends on digits of the
-/// load that a float does not hold, and is refused. A load that is 1 but for rounding is taken as 1.
+/// Rounding adds about 2e-16 with each place. So past five million places, a loss that has neither
+/// underflowed nor reached its floor is refused. A load that is 1 but for rounding is taken as 1.
 ///
 /// The runs of losses are those approximated in Branch, *Patterns of Cell Loss in ATM Multiplexers*.
 #[derive(Debug, Clone)]
@@ -137,8 +137,8 @@ impl SingleServerQueue {
     /// The fraction of arrivals that find `capacity` present, and are lost.
     ///
     /// # Errors
-    /// If the work is past the [`Limits`](queue_core::Limits), or the capacity too large for a load
-    /// so near 1.
+    /// If the work is past the [`Limits`](queue_core::Limits), or the loss is still falling past
+    /// five million places.
     pub fn loss(&self, capacity: Capacity) -> Result<Answer<Probability>> {
         let loss = match &self.solver {
             Solver::Markov(model) => losses::loss(model, capacity.get())?,

@@ -37,10 +37,10 @@ pub(super) fn loss_runs(model: &Model, capacity: u64) -> Result<LossRuns> {
         full -= skipped;
     }
     let sizes = clock.sizes.table.row(0).to_vec();
-    let ends = after_fixed_part(model, clock, starts, reach)?.transposed();
+    let ends = after_fixed_part(model, clock, starts, reach)?;
     let lengths = match &departures.kernel.race {
         Some(race) => overflow_in_phases(model, race, &ends, &sizes, full)?,
-        None => ends.row_sums().into_iter().skip(full + 1).collect(),
+        None => ends.carry(&vec![1.0; ends.rows()]).into_iter().skip(full + 1).collect(),
     };
     untilted_law(lengths, tilt)
 }
@@ -132,7 +132,7 @@ fn convolved(starts: &Block, counts: &Counts) -> Result<Block> {
 }
 
 /// The weights with which the phases of a service pass through each number in turn, by pair of
-/// phases. Row `n` of `entering` starts them with `n` present, and `sizes` is the law of a batch.
+/// phases. Column `n` of `entering` starts them with `n` present, and `sizes` is the law of a batch.
 pub(super) fn through_phases<'a>(
     race: &'a Race,
     entering: &'a Block,
@@ -143,10 +143,10 @@ pub(super) fn through_phases<'a>(
     (0..).map(move |number| {
         ahead.push_back(vec![0.0; pairs]);
         let mut weights = ahead.pop_front().unwrap_or_default();
-        if number < entering.rows() {
+        if number < entering.columns() {
             let stages = weights.chunks_exact_mut(race.start.columns());
-            for (stages, &weight) in stages.zip(entering.row(number)) {
-                add_scaled(stages, weight, race.start.row(0));
+            for (phase, stages) in stages.enumerate() {
+                add_scaled(stages, entering[(phase, number)], race.start.row(0));
             }
         }
         let onward = race.onward.carry(&weights);
@@ -185,7 +185,7 @@ fn overflow_in_phases(
             let is_faint = alive * untilt <= total * 1e-310 || alive < f64::MIN_POSITIVE;
             faint = if is_faint { faint + 1 } else { 0 };
             untilt /= model.tilt();
-            if !alive.is_finite() || faint > sizes.len() && number >= entering.rows() {
+            if !alive.is_finite() || faint > sizes.len() && number >= entering.columns() {
                 break;
             }
         }

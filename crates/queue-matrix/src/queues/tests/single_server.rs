@@ -125,6 +125,21 @@ fn heavy_overload_keeps_its_digits() {
 }
 
 #[test]
+fn long_batches_give_the_same_laws_under_idle_phases() {
+    let sizes = Pmf::uniform(1, 24).unwrap();
+    let [plain, hidden] = [poisson(0.06), disguised(0.06, 2, 3.0).into()]
+        .map(|epochs| bucket(Batched::new(epochs, sizes.clone()).unwrap()));
+    let size = places(200);
+    let loss = plain.loss(size).unwrap().get();
+    assert_close(hidden.loss(size).unwrap().get(), loss, 1e-11);
+    assert_close(hidden.occupancy(size).unwrap().at_least(1), 0.75 * (1.0 - loss), 1e-11);
+    let [plain, hidden] = [plain, hidden].map(|queue| queue.loss_runs(size).unwrap());
+    for length in [2, 30, 1500] {
+        assert_close(hidden.at_least(length), plain.at_least(length), 1e-10);
+    }
+}
+
+#[test]
 fn other_traffic_is_sent_elsewhere() {
     let error = SingleServerQueue::new(Periodic::new(rate(1.0)), &constant()).unwrap_err();
     assert!(matches!(error, Error::Unsupported { remedy, .. } if remedy.contains("simulate")));

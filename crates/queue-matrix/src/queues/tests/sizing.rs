@@ -17,7 +17,8 @@ fn huge_buffers_are_answered_where_the_loss_has_settled() {
             1e-10,
         );
     }
-    assert!(bucket(poisson(1.0 - 1e-9)).loss(places(1_000_000_000)).is_err());
+    let refusal = bucket(poisson(1.0 - 1e-9)).loss(places(1_000_000_000));
+    assert!(matches!(refusal, Err(Error::TooLarge { .. })));
     assert!(matches!(bucket(poisson(0.5)).curve(places(u64::MAX)), Err(Error::TooLarge { .. })));
 }
 
@@ -29,6 +30,21 @@ fn at_load_one_the_loss_falls_as_the_reciprocal() {
         assert_close(1.0 / loss, 2.0 * capacity as f64 - 1.0 / 3.0, 1e-10);
     }
     assert_eq!(bucket(poisson(1.0)).least_capacity(chance(1e-7)).unwrap().get(), 5_000_001);
+}
+
+#[test]
+fn at_load_one_slow_phases_are_not_extrapolated_before_they_mix() {
+    // Eight phases in a ring. The load beside 1 is never extrapolated.
+    let ring = (0..64).map(|place| if place % 8 == (place / 8 + 1) % 8 { 1e-7 } else { 0.0 });
+    let ring = Matrix::from_row_major(8, ring.collect()).unwrap();
+    for rates in
+        [[1.5, 1.5, 1.5, 1.5, 0.5, 0.5, 0.5, 0.5], [4.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5]]
+    {
+        let traffic = Traffic::from(Map::modulated_poisson(&rates, ring.clone()).unwrap());
+        let loss =
+            |factor| bucket(traffic.scaled(factor).unwrap()).loss(places(3_000_000)).unwrap().get();
+        assert_close(loss(1.0), loss(1.0 + 1e-14), 1e-8);
+    }
 }
 
 #[test]
