@@ -1,10 +1,13 @@
 //! Queues with evenly spaced arrivals or with several servers.
 
+mod band;
 mod periodic;
 mod phase_type;
 
 use super::SingleServerQueue;
 use super::sizing::{bounded_loss, check_digits, check_reachable, first_value};
+use band::Band;
+use phase_type::Levels;
 use queue_core::{
     Answer, Capacity, Error, Kind, Load, Method, PhaseType, Pmf, Poisson, Probability, Rate,
     Result, TimeForm, TimeLaw, Traffic,
@@ -52,6 +55,30 @@ enum Form {
     PeriodicExponential,
     PeriodicErlang(u32),
     Poisson(Rate, PhaseType),
+}
+
+/// The chain of one capacity.
+enum Chain<'a> {
+    Band(Band),
+    Levels(Levels<'a>),
+}
+
+impl Chain<'_> {
+    /// The probabilities that an arrival finds 0, 1 and so on present.
+    fn law(&self) -> Result<Vec<f64>> {
+        match self {
+            Self::Band(chain) => chain.law(),
+            Self::Levels(chain) => chain.law(),
+        }
+    }
+
+    /// The probability that an arrival finds the buffer full.
+    fn full(&self) -> Result<f64> {
+        match self {
+            Self::Band(chain) => Ok(chain.full()),
+            Self::Levels(chain) => chain.full(),
+        }
+    }
 }
 
 impl MultiServerQueue {
@@ -111,21 +138,22 @@ impl MultiServerQueue {
         self.servers.saturating_add((VANISHED / self.decay.abs() + 4.0) as u64)
     }
 
-    /// The probabilities that an arrival finds 0 to `capacity` present.
-    fn solve(&self, capacity: u64) -> Result<Vec<f64>> {
+    fn chain(&self, capacity: u64) -> Result<Chain<'_>> {
         check_digits(capacity)?;
         let servers = self.servers.min(capacity);
         let load = self.load.get() * (self.servers as f64 / servers as f64);
         let (servers, capacity) = (servers as usize, capacity as usize);
-        match &self.form {
-            Form::PeriodicExponential => periodic::exponential_servers(servers, load, capacity),
+        Ok(match &self.form {
+            Form::PeriodicExponential => {
+                Chain::Band(periodic::exponential_servers(servers, load, capacity)?)
+            }
             Form::PeriodicErlang(stages) => {
-                periodic::one_erlang_server(*stages as usize, load, capacity)
+                Chain::Band(periodic::one_erlang_server(*stages as usize, load, capacity)?)
             }
-            Form::Poisson(rate, chain) => {
-                phase_type::phase_type_servers(rate.get(), chain, servers, capacity)
+            Form::Poisson(rate, service) => {
+                Chain::Levels(Levels { rate: rate.get(), service, servers, capacity })
             }
-        }
+        })
     }
 
     /// The fraction of arrivals that find `capacity` present, and are lost. A capacity below the
@@ -136,11 +164,8 @@ impl MultiServerQueue {
     /// so near 1.
     pub fn loss(&self, capacity: Capacity) -> Result<Answer<Probability>> {
         let places = capacity.get();
-        let loss = if places > self.vanishing_capacity() {
-            0.0
-        } else {
-            self.solve(places)?[places as usize]
-        };
+        let loss =
+            if places > self.vanishing_capacity() { 0.0 } else { self.chain(places)?.full()? };
         Ok(Answer::new(bounded_loss(loss, self.load.get())?, METHOD))
     }
 
@@ -168,7 +193,7 @@ impl MultiServerQueue {
     pub fn found_by_arrivals(&self, capacity: Capacity) -> Result<Answer<Pmf>> {
         let solved = capacity.get().min(self.vanishing_capacity());
         let shift = if self.decay < 0.0 { capacity.get() - solved } else { 0 };
-        Ok(Answer::new(Pmf::from_weights(first_value(shift), self.solve(solved)?)?, METHOD))
+        Ok(Answer::new(Pmf::from_weights(first_value(shift), self.chain(solved)?.law()?)?, METHOD))
     }
 
     /// The law of the number present that an arrival finds if the buffer has no bound, out to where

@@ -1,24 +1,32 @@
 //! M/PH/c for one or two phases: a level is the number present, and its phase the number of
 //! servers in the second phase of service.
 
-use crate::block::Block;
+use crate::block::{Block, Sojourn};
 use crate::levels;
-use queue_core::{PhaseType, Result};
-use queue_numerics::vector::sum;
+use queue_core::{Error, Limits, PhaseType, Result};
+use queue_numerics::gth;
+use queue_numerics::vector::{dot, sum};
 
-/// The law of the number present, which Poisson arrivals find too.
-pub(super) fn phase_type_servers(
-    rate: f64,
-    service: &PhaseType,
-    servers: usize,
-    capacity: usize,
-) -> Result<Vec<f64>> {
-    let stages = service.initial().len();
-    let phases = |present: usize| if stages == 1 { 1 } else { present.min(servers) + 1 };
-    let block = |from: usize, to: usize| {
-        let mut rates = Block::zeros(phases(from), phases(to));
-        for second in 0..phases(from) {
-            // A move to `second` in the second phase, after which one more may start.
+pub(super) struct Levels<'a> {
+    /// Arrivals per second.
+    pub(super) rate: f64,
+    pub(super) service: &'a PhaseType,
+    pub(super) servers: usize,
+    pub(super) capacity: usize,
+}
+
+impl Levels<'_> {
+    fn phases(&self, present: usize) -> usize {
+        if self.service.initial().len() == 1 { 1 } else { present.min(self.servers) + 1 }
+    }
+
+    /// The rates from one level to the same or a neighbouring one.
+    fn block(&self, from: usize, to: usize) -> Block {
+        let Self { service, servers, .. } = *self;
+        let stages = service.initial().len();
+        let mut rates = Block::zeros(self.phases(from), self.phases(to));
+        for second in 0..self.phases(from) {
+            // A move that leaves `next` in the second phase, after which one more may start.
             let mut add = |next: usize, rate: f64, starts: bool| {
                 let entries = if starts { service.initial() } else { &[1.0] };
                 for (stage, probability) in entries.iter().enumerate() {
@@ -26,7 +34,7 @@ pub(super) fn phase_type_servers(
                 }
             };
             if to > from {
-                add(second, rate, from < servers);
+                add(second, self.rate, from < servers);
                 continue;
             }
             let busy = [from.min(servers) - second, second];
@@ -39,8 +47,39 @@ pub(super) fn phase_type_servers(
                 }
             }
         }
-        Some(rates)
-    };
-    let law = levels::stationary(capacity + 1, 1, phases, block)?;
-    Ok(law.iter().map(|level| sum(level)).collect())
+        rates
+    }
+
+    /// The law of the number present, which Poisson arrivals find too.
+    pub(super) fn law(&self) -> Result<Vec<f64>> {
+        let block = |from, to| Some(self.block(from, to));
+        let law = levels::stationary(self.capacity + 1, 1, |level| self.phases(level), block)?;
+        Ok(law.iter().map(|level| sum(level)).collect())
+    }
+
+    /// The last entry of the [`law`](Self::law), in memory that does not grow with the buffer.
+    pub(super) fn full(&self) -> Result<f64> {
+        let widest = self.phases(self.capacity) as f64;
+        let work = self.capacity as f64 * ((widest + 20.0) * widest * widest + 2000.0);
+        Limits::current().check("a buffer of this many places", 64.0 * widest * widest, work)?;
+        // With the lower levels censored: the moves within a level, and the time that passes in all
+        // for a `unit` of time in each of its phases.
+        let (mut moves, mut times, mut unit) = (self.block(0, 0), vec![1.0], 1.0);
+        for level in 1..=self.capacity {
+            let sojourn = Sojourn::new(&moves, &vec![self.rate; moves.rows()])
+                .map_err(|_| Error::parameter("the arrival rate", "above 0", self.rate))?;
+            let down = self.block(level, level - 1);
+            moves = self.block(level, level);
+            moves.add_product(&down, &sojourn.times(self.block(level - 1, level)));
+            times = down.times_column(&sojourn.times_column(times));
+            times.iter_mut().for_each(|time| *time += unit);
+            let total = sum(&times);
+            if total > 1e30 {
+                times.iter_mut().for_each(|time| *time /= total);
+                unit /= total;
+            }
+        }
+        let phases = moves.rows();
+        Ok(unit / dot(&gth::stationary(moves.as_mut_slice(), phases), &times))
+    }
 }

@@ -52,6 +52,19 @@ fn the_unbounded_periodic_queue_is_geometric_down_to_underflow() {
 }
 
 #[test]
+fn the_loss_is_the_last_entry_of_the_law() {
+    let laws = service_laws();
+    for (load, capacity) in [(1e-9, 2), (0.05, 11), (0.8, 450), (1.0, 300), (1.5, 200), (1e6, 9)] {
+        let shared = MultiServerQueue::new(poisson(7.0 * load), &laws[3], 7).unwrap();
+        for queue in [periodic(load, &laws[0], 7), periodic(load, &laws[1], 1), shared] {
+            let want =
+                queue.found_by_arrivals(places(capacity)).unwrap().probability(capacity as i64);
+            assert_close(queue.loss(places(capacity)).unwrap().get(), want, 1e-11);
+        }
+    }
+}
+
+#[test]
 fn sizes_are_least_and_refusals_say_why() {
     let queue = periodic(0.9, &exponential(), 5);
     let target = queue.loss(places(37)).unwrap().into_value();

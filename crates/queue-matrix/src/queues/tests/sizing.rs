@@ -34,16 +34,12 @@ fn at_load_one_the_loss_falls_as_the_reciprocal() {
 
 #[test]
 fn at_load_one_slow_phases_are_not_extrapolated_before_they_mix() {
-    // Eight phases in a ring. The load beside 1 is never extrapolated.
-    let ring = (0..64).map(|place| if place % 8 == (place / 8 + 1) % 8 { 1e-7 } else { 0.0 });
-    let ring = Matrix::from_row_major(8, ring.collect()).unwrap();
-    for rates in
-        [[1.5, 1.5, 1.5, 1.5, 0.5, 0.5, 0.5, 0.5], [4.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5, 0.5]]
-    {
+    // The load beside 1 is never extrapolated.
+    let ring = Matrix::from_rows([[0.0, 1e-6, 0.0], [0.0, 0.0, 1e-6], [1e-6, 0.0, 0.0]]).unwrap();
+    for rates in [[2.0, 0.5, 0.5], [1.5, 1.25, 0.25]] {
         let traffic = Traffic::from(Map::modulated_poisson(&rates, ring.clone()).unwrap());
-        let loss =
-            |factor| bucket(traffic.scaled(factor).unwrap()).loss(places(3_000_000)).unwrap().get();
-        assert_close(loss(1.0), loss(1.0 + 1e-14), 1e-8);
+        let loss = |factor| bucket(traffic.scaled(factor).unwrap()).loss(places(200_000)).unwrap();
+        assert_close(loss(1.0).get(), loss(1.0 + 1e-14).get(), 1e-9);
     }
 }
 
