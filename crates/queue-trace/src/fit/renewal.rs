@@ -43,8 +43,7 @@ fn regular_law(variance: f64) -> Result<TimeLaw> {
         let minimum = Seconds::new(1.0 - deviation)?;
         return TimeLaw::shifted_exponential(minimum, Seconds::new(deviation)?);
     }
-    // An Erlang law whose first stage is sometimes skipped (Tijms, "A First Course in Stochastic
-    // Models", appendix B).
+    // An Erlang law whose first stage is sometimes skipped has any variance between two stages'.
     let root = (stages * (1.0 + variance - stages * variance)).max(0.0).sqrt();
     let skip = ((stages * variance - root) / (1.0 + variance)).clamp(0.0, 1.0);
     let chain: Matrix =

@@ -39,9 +39,9 @@ impl CheckedFit {
 
     /// The model's least burst at each rate of [`FitReport::replays`](super::FitReport::replays).
     ///
-    /// It is exact where a solver takes the model, and otherwise simulated. A burst of thousands is
-    /// approximated, to a few percent, on a thinned model. It is `None` if none of these can find
-    /// it within seconds.
+    /// It is exact where a solver takes the model and is quick, and otherwise simulated. A burst of
+    /// thousands is approximated, to a few percent, on a thinned model. It is `None` if none of
+    /// these can find it within seconds.
     pub fn bursts(&self) -> &[Option<Answer<Capacity>>] {
         &self.bursts
     }

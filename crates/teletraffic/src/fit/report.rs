@@ -6,6 +6,9 @@ use queue_core::{Probability, Result, Trace};
 
 /// A later, richer family replaces a simpler one only if it is this many times closer.
 const CLEARLY_CLOSER: f64 = 1.1;
+/// A fit that must be simulated cannot answer the finest targets, so it counts as this many times
+/// further from the replay.
+const SIMULATION_HANDICAP: f64 = 1.25;
 /// A replay checks a target only if that lets it lose this many arrivals.
 const FEW_LOSSES: f64 = 10.0;
 /// Ties are worth a warning from this share of the gaps.
@@ -56,8 +59,8 @@ impl FitReport {
     }
 
     /// The fit with the least [disparity](CheckedFit::worst_disparity), or a simpler one within a
-    /// tenth of it. Among fits that [agree](CheckedFit::agrees), one that can be solved exactly goes
-    /// before one that must be simulated. The best fit may still disagree; a warning then says so.
+    /// tenth of it. One that must be simulated counts as a quarter further, and one that
+    /// [agrees](CheckedFit::agrees) goes before any that does not. If none does, a warning says so.
     pub fn best(&self) -> &CheckedFit {
         &self.fits[self.best]
     }
@@ -143,10 +146,12 @@ impl FitReport {
 
 /// The index of the best of `fits`, which go from the simplest.
 fn best(fits: &[CheckedFit]) -> usize {
-    let rank = |fit: &CheckedFit| (!fit.agrees(), fit.agrees() && fit.is_simulated());
-    let first_rank = fits.iter().map(rank).min();
-    let contends = |fit: &&CheckedFit| Some(rank(fit)) == first_rank;
-    let disparities = fits.iter().filter(contends).map(CheckedFit::worst_disparity);
-    let close = CLEARLY_CLOSER * disparities.fold(f64::INFINITY, f64::min);
-    fits.iter().position(|fit| contends(&fit) && fit.worst_disparity() <= close).unwrap_or(0)
+    let any_agrees = fits.iter().any(CheckedFit::agrees);
+    let distance = |fit: &CheckedFit| match (fit.agrees() == any_agrees, fit.is_simulated()) {
+        (false, _) => f64::INFINITY,
+        (true, true) => SIMULATION_HANDICAP * fit.worst_disparity(),
+        (true, false) => fit.worst_disparity(),
+    };
+    let close = CLEARLY_CLOSER * fits.iter().map(distance).fold(f64::INFINITY, f64::min);
+    fits.iter().position(|fit| distance(fit) <= close).unwrap_or(0)
 }

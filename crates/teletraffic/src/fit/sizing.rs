@@ -15,6 +15,9 @@ const SHARE_OF_LIMIT: u64 = 8;
 const THINNED_BATCHES: f64 = 500.0;
 /// A thinned model that needs fewer batches than this is ruled by the noise of the thinning.
 const FEWEST_THINNED_BATCHES: f64 = 100.0;
+/// Levels times the largest batch times the cube of the phases: past this, solving is slower than
+/// simulating.
+const MOST_BATCH_WORK: f64 = 1e9;
 /// A simulation is long enough to lose this many, within [`SAMPLES`].
 const SIMULATED_LOSSES: f64 = 1e4;
 const SAMPLES: (u64, u64) = (1_000_000, 4_000_000);
@@ -26,16 +29,29 @@ pub(super) fn least_burst(
     target: Probability,
 ) -> Result<Option<Answer<Capacity>>> {
     let rate = replay.rate();
-    if let Some(burst) = thinned(model, replay, target)? {
-        return Ok(Some(burst));
-    }
-    if let Some(burst) = exact(model, rate, target)? {
-        return Ok(Some(burst));
+    if !has_slow_batches(model, replay) {
+        if let Some(burst) = thinned(model, replay, target)? {
+            return Ok(Some(burst));
+        }
+        if let Some(burst) = exact(model, rate, target)? {
+            return Ok(Some(burst));
+        }
     }
     let samples = ((SIMULATED_LOSSES / target.get()) as u64).clamp(SAMPLES.0, SAMPLES.1);
     let options = Options::new().with_samples(samples).with_replications(4);
     let problem = Problem::policer(model).with_simulation(options);
     search(&problem.with_approach(Approach::Simulate), rate, target)
+}
+
+/// Thinning shortens the chain, but not the leaps that large batches make along it.
+fn has_slow_batches(model: &Traffic, replay: &ReplayedBurst) -> bool {
+    let Traffic::Batched(batched) = model else {
+        return false;
+    };
+    let (sizes, phases) =
+        (batched.sizes(), batched.epochs().to_map().map_or(1, |map| map.phases()));
+    let levels = f64::min(replay.burst().get() as f64, 2.0 * THINNED_BATCHES * sizes.mean());
+    levels * sizes.last() as f64 * (phases as f64).powi(3) > MOST_BATCH_WORK
 }
 
 fn exact(model: &Traffic, rate: Rate, target: Probability) -> Result<Option<Answer<Capacity>>> {
