@@ -29,7 +29,7 @@ pub(super) fn least_burst(
     target: Probability,
 ) -> Result<Option<Answer<Capacity>>> {
     let rate = replay.rate();
-    if !has_slow_batches(model, replay) {
+    if !is_slow_to_solve(model, replay) {
         if let Some(burst) = thinned(model, replay, target)? {
             return Ok(Some(burst));
         }
@@ -43,11 +43,12 @@ pub(super) fn least_burst(
     search(&problem.with_approach(Approach::Simulate), rate, target)
 }
 
-/// Thinning shortens the chain, but not the leaps that large batches make along it.
-fn has_slow_batches(model: &Traffic, replay: &ReplayedBurst) -> bool {
+fn is_slow_to_solve(model: &Traffic, replay: &ReplayedBurst) -> bool {
     let Traffic::Batched(batched) = model else {
-        return false;
+        // The solver cuts a token's interval into peak intervals, of which ties make hundreds.
+        return matches!(model, Traffic::OnOff(_));
     };
+    // Thinning shortens the chain, but not the leaps that large batches make along it.
     let (sizes, phases) =
         (batched.sizes(), batched.epochs().to_map().map_or(1, |map| map.phases()));
     let levels = f64::min(replay.burst().get() as f64, 2.0 * THINNED_BATCHES * sizes.mean());
