@@ -6,10 +6,17 @@ use std::path::Path;
 use std::process::Command;
 
 const CRATES: [&str; 7] = [
-    "queue-analytic", "queue-core", "queue-discrete", "queue-matrix", "queue-sim", "queue-trace", "teletraffic",
+    "queue-analytic",
+    "queue-core",
+    "queue-discrete",
+    "queue-matrix",
+    "queue-sim",
+    "queue-trace",
+    "teletraffic",
 ];
 /// Auto traits that are no part of the promise, and would double the listings.
-const UNPROMISED: [&str; 5] = ["Freeze for", "Unpin for", "UnwindSafe for", "UnsafeUnpin for", "StructuralPartialEq for"];
+const UNPROMISED: [&str; 5] =
+    ["Freeze for", "Unpin for", "UnwindSafe for", "UnsafeUnpin for", "StructuralPartialEq for"];
 
 fn main() -> Result<(), Box<dyn Error>> {
     let here = Path::new(env!("CARGO_MANIFEST_DIR"));
@@ -18,7 +25,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     rustdoc.args(["doc", "--quiet", "--no-deps", "--all-features", "--target-dir"]).arg(&target);
     rustdoc.args(CRATES.iter().flat_map(|name| ["--package", name]));
     // Rustdoc's JSON is not yet stable, and its format must be the one that `public-api` reads.
-    rustdoc.env("RUSTC_BOOTSTRAP", "1").env("RUSTDOCFLAGS", "-Z unstable-options --output-format json");
+    rustdoc
+        .env("RUSTC_BOOTSTRAP", "1")
+        .env("RUSTDOCFLAGS", "-Z unstable-options --output-format json");
     if !rustdoc.current_dir(here).status()?.success() {
         return Err("rustdoc failed".into());
     }
@@ -34,13 +43,16 @@ fn main() -> Result<(), Box<dyn Error>> {
             std::fs::write(&listing, lines.join("\n") + "\n")?;
         }
         let listed = std::fs::read_to_string(listing)?;
-        let (before, now): (BTreeSet<_>, BTreeSet<_>) = (listed.lines().collect(), lines.iter().map(String::as_str).collect());
+        let (before, now): (BTreeSet<_>, BTreeSet<_>) =
+            (listed.lines().collect(), lines.iter().map(String::as_str).collect());
         before.difference(&now).for_each(|line| println!("removed: {line}"));
         now.difference(&before).for_each(|line| println!("added:   {line}"));
         changed |= before != now;
     }
     if changed {
-        return Err("the public API has changed: put back what was removed, then run with --write".into());
+        return Err(
+            "the public API has changed: put back what was removed, then run with --write".into()
+        );
     }
     Ok(())
 }

@@ -27,9 +27,15 @@ fn searches(criterion: &mut Criterion) {
     ];
     for (name, problem) in problems {
         let mut group = criterion.benchmark_group(name);
-        group.bench_function("least capacity", |b| b.iter(|| problem.least_capacity(rate(100.0), target).unwrap()));
-        group.bench_function("least rate", |b| b.iter(|| problem.least_rate(burst, target).unwrap()));
-        group.bench_function("curve", |b| b.iter(|| problem.curve(rate(100.0), Extent::Auto).unwrap()));
+        group.bench_function("least capacity", |b| {
+            b.iter(|| problem.least_capacity(rate(100.0), target).unwrap())
+        });
+        group.bench_function("least rate", |b| {
+            b.iter(|| problem.least_rate(burst, target).unwrap())
+        });
+        group.bench_function("curve", |b| {
+            b.iter(|| problem.curve(rate(100.0), Extent::Auto).unwrap())
+        });
     }
 }
 

@@ -3,7 +3,7 @@
 use criterion::{Criterion, criterion_group, criterion_main};
 use queue_core::{Capacity, Load, Probability};
 use queue_matrix::{
-    Accuracy, Block, CorrelatedSwitch, Mg1Type, Routing, Solver, Tandem, TandemTraffic, Time,
+    Accuracy, Block, CorrelatedSwitch, Mg1Type, Routing, Solver, Tandem, TandemTraffic, TimeAxis,
 };
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
@@ -37,7 +37,7 @@ fn first_passages(criterion: &mut Criterion) {
     ];
     for (name, blocks, accuracy) in cases {
         let solver = Solver::default().with_accuracy(accuracy);
-        let chain = Mg1Type::new(Time::Discrete, blocks).unwrap().with_solver(solver);
+        let chain = Mg1Type::new(TimeAxis::Discrete, blocks).unwrap().with_solver(solver);
         criterion
             .bench_function(&format!("G/{name}"), |bencher| bencher.iter(|| chain.g().unwrap()));
     }

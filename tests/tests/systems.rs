@@ -5,9 +5,7 @@ use std::sync::{Arc, Mutex};
 use teletraffic::analytic::{PeriodicMultiplex, PermitLoop};
 use teletraffic::discrete::{self, Gcra, JitterBehindFifo, JitterMargin};
 use teletraffic::matrix::{self, CorrelatedSwitch, SingleServerQueue, ldoll};
-use teletraffic::sim::systems::{
-    JitteredSource, Ldoll, OpticalNetwork, PushOut, SlotOrder, Switch, Tandem, Terminals,
-};
+use teletraffic::sim::systems::{self, JitteredSource, Ldoll, OpticalNetwork, Tandem, Terminals};
 use teletraffic::sim::{Buffer, Event, Measures, Options, Policer, rare_loss};
 use teletraffic::{
     Answer, Batched, Capacity, Error, Load, Map, Matrix, OnOff, Pmf, Poisson, Probability, Rate,
@@ -149,7 +147,8 @@ fn the_whole_switch_matches_the_chain_of_one_outlet() -> Result<()> {
     for (inlets, load, burstiness, places) in [(4, 0.8, 1.0, 8), (3, 0.4, 6.0, 12)] {
         let (load, capacity) = (Load::new(load)?, Capacity::new(places)?);
         let chain = CorrelatedSwitch::new(inlets, load, burstiness)?;
-        let report = Switch::new(inlets, load, burstiness, capacity)?.run(&samples(1_500_000))?;
+        let report = systems::CorrelatedSwitch::new(inlets, load, burstiness, capacity)?
+            .run(&samples(1_500_000))?;
         assert_probability(report.end_to_end().loss()?, chain.loss(capacity)?.get());
         assert_delay(report.end_to_end(), chain.delay(capacity)?.value())?;
         let occupancy = report.queues()[2].occupancy()?;

@@ -4,7 +4,7 @@
 //! beside it in the same form, for the caller to check.
 
 use queue_core::Matrix;
-use queue_matrix::{Accuracy, Mg1Type, Solver, Time};
+use queue_matrix::{Accuracy, Mg1Type, Solver, TimeAxis};
 use std::{env, error::Error, fs};
 use teletraffic_benches::{best_seconds, report};
 
@@ -19,7 +19,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     for (name, accuracy) in [("residual", Accuracy::Residual), ("entrywise", Accuracy::Entrywise)] {
         let solver = Solver::default().with_accuracy(accuracy);
         // Copying and checking the blocks, and finding the residual, are timed too.
-        let solve = || Mg1Type::new(Time::Discrete, &blocks)?.with_solver(solver).g();
+        let solve = || Mg1Type::new(TimeAxis::Discrete, &blocks)?.with_solver(solver).g();
         let g = solve()?;
         let bytes = g.matrix().as_slice().iter().flat_map(|entry| entry.to_le_bytes());
         fs::write(format!("{file}.{name}"), bytes.collect::<Vec<_>>())?;

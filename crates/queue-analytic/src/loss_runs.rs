@@ -85,7 +85,7 @@ fn run_lengths(rate: f64, least_gap: f64) -> Result<Pmf> {
         return Pmf::constant(1);
     }
     check_lengths(rate / (1.0 + rate * least_gap))?;
-    let first = ln_weight(1.0).ok_or_else(LossRuns::none_lost)?;
+    let first = ln_weight(1.0).ok_or(Error::NothingLost)?;
     let (mut masses, mut tail) = (Vec::new(), 1.0);
     while tail > 0.0 {
         let next = ln_weight(masses.len() as f64 + 2.0).map_or(0.0, |log| (log - first).exp());

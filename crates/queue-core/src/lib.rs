@@ -28,6 +28,7 @@
 
 mod check;
 mod contract;
+mod discipline;
 mod error;
 mod limits;
 mod matrix;
@@ -41,6 +42,7 @@ mod time_law;
 mod traffic;
 
 pub use contract::Contract;
+pub use discipline::{PushOut, SlotOrder};
 pub use error::{Error, Result};
 pub use limits::Limits;
 pub use matrix::Matrix;

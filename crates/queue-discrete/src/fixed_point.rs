@@ -58,7 +58,7 @@ impl FixedPoint {
 
     /// Gives up after this many steps.
     #[must_use]
-    pub fn with_most_steps(self, steps: u64) -> Self {
+    pub fn with_max_iterations(self, steps: u64) -> Self {
         Self { steps, ..self }
     }
 
@@ -128,7 +128,7 @@ mod tests {
         let loose = FixedPoint::default().with_accuracy(Probability::new(1e-3).unwrap());
         let law = loose.solve(&start, swap(1e-4, 3e-4)).unwrap();
         assert!((law.probability(1) / 0.25 - 1.0).abs() < 1e-3);
-        let crawl = loose.with_most_steps(10_000).solve(&start, swap(1e-13, 3e-13));
+        let crawl = loose.with_max_iterations(10_000).solve(&start, swap(1e-13, 3e-13));
         assert!(matches!(crawl, Err(Error::NotConverged { .. })), "{crawl:?}");
     }
 

@@ -39,10 +39,10 @@ pub use cbr::CbrResponse;
 pub use conformance::{Bucket, DualBucket, LeakyBucket, Time, VirtualScheduling};
 pub use fixed_point::FixedPoint;
 pub use gcra::{CostRule, Gcra};
-pub use jitter::{JitterBehindFifo, JitterMargin, SlotOrder};
+pub use jitter::{JitterBehindFifo, JitterMargin};
 pub use queue::SlottedQueue;
 pub use queue_core::{
     Answer, Capacity, Contract, Error, Limits, Load, LossRuns, Matrix, Pmf, Probability, Rational,
-    Result, Slots, SlottedBatches, SlottedMap, SlottedOnOff, SlottedPeriodic, SlottedRenewal,
-    SlottedSource,
+    Result, SlotOrder, Slots, SlottedBatches, SlottedMap, SlottedOnOff, SlottedPeriodic,
+    SlottedRenewal, SlottedSource,
 };

@@ -17,7 +17,7 @@
 //! # A chain of your own
 //!
 //! Split its state into a level and a phase, and give the [`Block`]s of the moves between levels, as
-//! probabilities or as rates (see [`Time`]).
+//! probabilities or as rates (see [`TimeAxis`]).
 //!
 //! | The level | Use | It gives |
 //! |---|---|---|
@@ -31,13 +31,13 @@
 //!
 //! ```
 //! use queue_core::Matrix;
-//! use queue_matrix::{Qbd, Time};
+//! use queue_matrix::{Qbd, TimeAxis};
 //!
 //! // Service at rate 1. Arrivals come at rate 1.6 in bursts, and at rate 0.2 between them.
 //! let down = Matrix::from_rows([[1.0, 0.0], [0.0, 1.0]])?;
 //! let stay = Matrix::from_rows([[-2.65, 0.05], [0.02, -1.22]])?;
 //! let up = Matrix::from_rows([[1.6, 0.0], [0.0, 0.2]])?;
-//! let steady = Qbd::new(Time::Continuous, down, stay, up)?.steady_state()?;
+//! let steady = Qbd::new(TimeAxis::Continuous, down, stay, up)?.steady_state()?;
 //! assert!((steady.exceeds(0)?.get() - 0.6).abs() < 1e-14);
 //!
 //! let tail = steady.tail();
@@ -61,7 +61,7 @@ mod testing;
 pub use block::Block;
 pub use chain::{
     Accuracy, BusyPeriod, Convergence, FiniteChain, FiniteSteadyState, GeometricTail, Gm1Type,
-    MatrixSolution, Mg1Type, Qbd, Solver, SteadyState, Time,
+    MatrixSolution, Mg1Type, Qbd, Solver, SteadyState, TimeAxis,
 };
 pub use queues::{BatchQueue, MultiServerQueue, SingleServerQueue};
 pub use switch::CorrelatedSwitch;

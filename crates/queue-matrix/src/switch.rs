@@ -1,7 +1,7 @@
 //! The output queue of a switch whose bursts each go to one outlet.
 
 use crate::block::Block;
-use crate::chain::{self, Mg1Type, SteadyState, Time};
+use crate::chain::{self, Mg1Type, SteadyState, TimeAxis};
 use crate::levels;
 use queue_core::{Answer, Capacity, Error, Kind, Load, Method, Pmf, Probability, Result};
 use queue_numerics::roots::gallop;
@@ -120,7 +120,9 @@ impl CorrelatedSwitch {
         let inlets = self.inlets as f64;
         chain::check_cost(inlets + 1.0, self.phases() as f64, inlets + 1.0)?;
         let blocks = self.blocks();
-        Mg1Type::new(Time::Discrete, &blocks)?.with_boundary(&blocks, &blocks[0])?.steady_state()
+        Mg1Type::new(TimeAxis::Discrete, &blocks)?
+            .with_boundary(&blocks, &blocks[0])?
+            .steady_state()
     }
 
     /// The stationary law by contents and phase, and the blocks.

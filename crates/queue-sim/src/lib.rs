@@ -8,7 +8,7 @@
 //! | wire sources, buffers, policers, shapers and routers together | [`Network`] |
 //! | add a part of your own, or your own gaps | [`Part`], [`Source::from_gaps`] |
 //! | see what happens to every cell | [`Network::observe`] |
-//! | spread a run over machines | [`Network::replicate`], [`Report::merge`] |
+//! | spread a run over machines | [`Network::replicate`], [`NetworkReport::merge`] |
 //! | run a system from the literature | [`systems`] |
 //!
 //! ```
@@ -32,7 +32,7 @@
 //! the same instant, and a tie conforms. [`Stage`] gives the whole order. A seed fixes the result on any
 //! number of threads, and every estimate in [`Measures`] has a 95% confidence interval.
 //!
-//! The feature `rayon` runs replications in parallel, and `serde` stores a [`Report`].
+//! The feature `rayon` runs replications in parallel, and `serde` stores a [`NetworkReport`].
 
 mod arrivals;
 mod chain;
@@ -51,7 +51,7 @@ mod workers;
 
 pub use clock::{Ticks, TimeScales};
 pub use engine::{Cell, Context, Event, Network, Part, PartId, Record, Stage, simulate};
-pub use measure::{Measures, Report};
+pub use measure::{Measures, NetworkReport};
 pub use options::{Options, Progress};
 pub use parts::{Buffer, Link, Policer, Router, Shaper, Shuffle, Source};
 pub use random::Random;

@@ -20,7 +20,7 @@ pub(crate) struct ProblemOptions {
     service: Option<TimeLaw>,
     /// The number of a buffer's servers
     #[arg(long, value_name = "N", help_heading = "System")]
-    servers: Option<u32>,
+    servers: Option<u64>,
     #[command(flatten)]
     pub(crate) method: MethodOptions,
 }

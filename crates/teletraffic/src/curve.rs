@@ -72,8 +72,7 @@ impl Problem {
             problem.check_capacity(last)?;
             let simulated = matches!(problem.approach, Approach::Simulate | Approach::Rare);
             let most = if simulated { MOST_SIMULATED_POINTS } else { MOST_POINTS };
-            let (first, span) =
-                (u64::from(problem.servers), last.get() - u64::from(problem.servers));
+            let (first, span) = (problem.servers, last.get() - problem.servers);
             let steps = span.min(most - 1);
             let at = |step| {
                 first + (u128::from(span) * u128::from(step) / u128::from(steps.max(1))) as u64
@@ -94,7 +93,7 @@ fn automatic_end(problem: &Problem, rate: Rate) -> Result<Capacity> {
         return least(0.0);
     }
     let floor = (1.0 - 1.0 / problem.load(rate)?).max(0.0);
-    let mut end = Capacity::new(problem.servers.into())?;
+    let mut end = Capacity::new(problem.servers)?;
     for decades in 1..=if floor > 0.0 { 3 } else { 12 } {
         let loss = floor + (1.0 - floor) * 10f64.powi(-decades);
         if decades > 1 && end.get() > MOST_POINTS {

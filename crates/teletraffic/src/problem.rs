@@ -39,7 +39,7 @@ pub struct Problem {
     pub(crate) queues: bool,
     /// The shape of the service time; `None` for a constant one.
     pub(crate) service: Option<TimeLaw>,
-    pub(crate) servers: u32,
+    pub(crate) servers: u64,
     pub(crate) approach: Approach,
     pub(crate) simulation: Options,
 }
@@ -78,8 +78,8 @@ impl Problem {
     ///
     /// # Errors
     /// If `servers` is 0.
-    pub fn with_servers(self, servers: u32) -> Result<Self> {
-        Capacity::from_waiting_places(0, servers.into())?;
+    pub fn with_servers(self, servers: u64) -> Result<Self> {
+        Capacity::from_waiting_places(0, servers)?;
         Ok(Self { queues: true, servers, ..self })
     }
 
@@ -254,11 +254,11 @@ impl Problem {
             _ => None,
         };
         Ok(self.traffic.mean_rate()?.get() * mean_cost.unwrap_or(1.0)
-            / (rate.get() * f64::from(self.servers)))
+            / (rate.get() * self.servers as f64))
     }
 
     pub(crate) fn check_capacity(&self, capacity: Capacity) -> Result<()> {
-        if capacity.get() < self.servers.into() {
+        if capacity.get() < self.servers {
             let expected = "at least the number of servers, as it counts those in service";
             return Err(Error::parameter("the capacity", expected, capacity.get() as f64));
         }

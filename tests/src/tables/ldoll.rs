@@ -2,8 +2,9 @@
 
 use crate::row::{Outcome, Row, Value};
 use teletraffic::Load;
+use teletraffic::PushOut;
 use teletraffic::analytic::OccupancyMoments;
-use teletraffic::matrix::ldoll::{Class, Inlets, OneOutlet, PushOut};
+use teletraffic::matrix::ldoll::{Class, Inlets, OneOutlet};
 
 pub(super) fn inlets(row: &Row) -> Outcome<Inlets> {
     Ok(Inlets::new(row.get("N")?, Load::new(row.get("rho")?)?, row.get("r")?)?)

@@ -104,7 +104,7 @@ fn figures(Case { forms, traffic: values, question, counts }: Case) -> Result<Ve
         problem = problem.with_service(time_law(forms[2] / 3, [mean, shape], counts[1])?);
     }
     if forms[2] % 5 == 0 {
-        problem = problem.with_servers(counts[2] as u32)?;
+        problem = problem.with_servers(counts[2])?;
     }
     let approach = Approach::ALL.get(usize::from(forms[3]) % 20).copied().unwrap_or_default();
     let problem = problem

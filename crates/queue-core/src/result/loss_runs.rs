@@ -1,4 +1,4 @@
-use crate::{Error, Pmf, Probability, Result};
+use crate::{Pmf, Probability, Result};
 
 /// The law of the length `L >= 1` of a run: a maximal string of consecutive lost arrivals.
 ///
@@ -43,11 +43,6 @@ impl LossRuns {
             return Self::new(Pmf::constant(1)?);
         }
         Ok(Self(Lengths::Geometric { excess }))
-    }
-
-    /// The error for a question about runs where nothing is lost.
-    pub fn none_lost() -> Error {
-        Error::NothingLost
     }
 
     /// `P(L >= length)`.

@@ -76,7 +76,7 @@ impl Gcra {
         let gaps = gaps.lump_above(blocked.last().max(1));
         let (_, first_rejected) = (&blocked - &gaps)?.split(0);
         if first_rejected.mass() < f64::MIN_POSITIVE {
-            return Err(LossRuns::none_lost());
+            return Err(Error::NothingLost);
         }
         let mut remaining = first_rejected.normalised()?;
         let per_rejection = (2.0 * gaps.masses().len() as f64 + 40.0) * remaining.last() as f64;

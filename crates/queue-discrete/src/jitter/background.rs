@@ -8,7 +8,8 @@
 use super::fast_enough;
 use crate::chain::{CountingChain, HEAD, OFFERED, REJECTED};
 use queue_core::{
-    Answer, Error, Kind, Limits, Load, Method, Pmf, Probability, Rational, Result, SlottedPeriodic,
+    Answer, Error, Kind, Limits, Load, Method, Pmf, Probability, Rational, Result, SlotOrder,
+    SlottedPeriodic,
 };
 use queue_numerics::dense::Absorbing;
 use queue_numerics::roots::{gallop, least_float};
@@ -19,16 +20,6 @@ const DELAY_CHAIN: Method = Method::new("delay-and-level-chain", Kind::Exact);
 const DELAY_MARGIN: f64 = 28.0;
 /// A way out of every group, which keeps the counts finite when the true ones underflow.
 const ESCAPE: f64 = 1e-305;
-
-/// Where the source's cell joins the FIFO among the arrivals of its slot.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum SlotOrder {
-    /// Before the background.
-    First,
-    /// After the background.
-    Last,
-}
 
 /// The bucket of a [`JitterMargin`](super::JitterMargin), when the delays are those of a FIFO that
 /// sends one cell in a slot and also carries Poisson traffic.
@@ -69,6 +60,12 @@ impl JitterBehindFifo {
         order: SlotOrder,
     ) -> Result<Self> {
         let leak = fast_enough(SlottedPeriodic::new(spacing)?.spacing(), leak)?;
+        if !matches!(order, SlotOrder::First | SlotOrder::Last) {
+            return Err(Error::unsupported(
+                "this chain needs the cell first or last in its slot",
+                "simulate a random order",
+            ));
+        }
         let background = background.get();
         if background < 1e-100 {
             return Err(Error::parameter("the background load", "at least 1e-100", background));

@@ -2,7 +2,7 @@
 
 mod background;
 
-pub use background::{JitterBehindFifo, SlotOrder};
+pub use background::JitterBehindFifo;
 
 use queue_core::{Answer, Error, Kind, Limits, Method, Rational, Result, SlottedPeriodic};
 

@@ -85,7 +85,7 @@ proptest! {
             sound(|| queue.delay(Slots::new(size)));
             sound(|| queue.unbounded_wait());
             sound(|| queue.transient(Slots::new(size), &start, arrivals));
-            sound(|| queue.iterate(Slots::new(size), FixedPoint::default().with_most_steps(50)));
+            sound(|| queue.iterate(Slots::new(size), FixedPoint::default().with_max_iterations(50)));
         }
     }
 

@@ -176,5 +176,5 @@ fn zero_gaps_make_geometric_runs() {
     let runs = policer.loss_runs(Slots::new(6)).unwrap();
     assert!(close(runs.exceeds(900), 0.5f64.powi(900), 1e-11));
     let sparse = Gcra::new(renewal(&pairs(&[(3, 1.0)])), 3).unwrap();
-    assert_eq!(sparse.loss_runs(Slots::new(6)).unwrap_err(), LossRuns::none_lost());
+    assert_eq!(sparse.loss_runs(Slots::new(6)).unwrap_err(), Error::NothingLost);
 }

@@ -5,7 +5,7 @@
 //! for the row sums of `S`, which are `E[T^2] / 2`.
 
 use super::passage::relative_change;
-use super::{Time, out_of_range};
+use super::{TimeAxis, out_of_range};
 use crate::block::{Block, Sojourn, product_cost};
 use queue_core::{Error, Limits, Result};
 use queue_numerics::vector::{add_scaled, dot, sum};
@@ -43,7 +43,7 @@ pub(super) struct Descents {
 impl Descents {
     /// `landings[k]` holds the moves `k + 1` levels up or higher, each followed down to there.
     pub(super) fn new(
-        time: Time,
+        time: TimeAxis,
         blocks: &[Block],
         g: Block,
         landings: &[Block],

@@ -1,7 +1,7 @@
 //! Chains with finitely many levels, whose blocks may differ from level to level.
 
 use super::time::{add_leaving, check_shape, invalid};
-use super::{Time, reducible};
+use super::{TimeAxis, reducible};
 use crate::block::Block;
 use crate::levels;
 use queue_core::{Answer, Kind, Limits, Method, Pmf, Result};
@@ -20,7 +20,7 @@ const METHOD: Method = Method::new("block-elimination", Kind::Exact);
 /// If it jumps both ways, levels are merged until it does not.
 ///
 /// ```
-/// use queue_matrix::{Block, FiniteChain, Time};
+/// use queue_matrix::{Block, FiniteChain, TimeAxis};
 ///
 /// // Erlang's loss system: 5 erlangs offered to 10 lines.
 /// let mut moves = Vec::new();
@@ -32,7 +32,7 @@ const METHOD: Method = Method::new("block-elimination", Kind::Exact);
 ///         moves.push((busy + 1, busy, Block::from_rows([[down + 1.0]])?));
 ///     }
 /// }
-/// let steady = FiniteChain::new(Time::Continuous, moves)?.steady_state()?;
+/// let steady = FiniteChain::new(TimeAxis::Continuous, moves)?.steady_state()?;
 /// assert!((steady.level_law().probability(10) - 0.018384570).abs() < 1e-9);
 /// # Ok::<(), queue_core::Error>(())
 /// ```
@@ -52,7 +52,7 @@ impl FiniteChain {
     /// If a level has no block, shapes do not fit, an entry is negative or not finite, a row has the
     /// wrong sum, or the blocks are past the [`Limits`]. The message says where.
     pub fn new<B: Into<Block>>(
-        time: Time,
+        time: TimeAxis,
         moves: impl IntoIterator<Item = (usize, usize, B)>,
     ) -> Result<Self> {
         let mut given: BTreeMap<usize, BTreeMap<usize, Block>> = BTreeMap::new();

@@ -5,7 +5,7 @@ use super::passage::{self, Equation, Passage};
 use super::solver::residual;
 use super::steady::{Parts, SteadyState};
 use super::time::{add_leaving, check_fall, check_shape, invalid};
-use super::{MatrixSolution, Solver, Time, ground_law, out_of_range};
+use super::{MatrixSolution, Solver, TimeAxis, ground_law, out_of_range};
 use crate::block::{Block, Sojourn};
 use queue_core::{Answer, Result};
 use queue_numerics::vector::add_scaled;
@@ -22,22 +22,21 @@ use std::borrow::Cow;
 ///
 /// Its stationary law is matrix-geometric: `x(n + 1) = x(n) R` from level 1 on. `R` comes from the
 /// first passages of the chain reversed in time, which is of M/G/1 type, at the cost and with the
-/// accuracy given for [`Mg1Type`](crate::Mg1Type). The theory is in Neuts, *Matrix-Geometric
-/// Solutions in Stochastic Models*.
+/// accuracy given for [`Mg1Type`](crate::Mg1Type).
 ///
 /// ```
-/// use queue_matrix::{Block, Gm1Type, Time};
+/// use queue_matrix::{Block, Gm1Type, TimeAxis};
 ///
 /// // Customers arrive at rate 3, and are served two at a time at rate 4.
 /// let blocks = [3.0, -7.0, 0.0, 4.0].map(|rate| Block::from_rows([[rate]]).unwrap());
-/// let queue = Gm1Type::new(Time::Continuous, blocks)?;
+/// let queue = Gm1Type::new(TimeAxis::Continuous, blocks)?;
 /// assert!((queue.r()?.matrix()[(0, 0)] - 0.5).abs() < 1e-14);
 /// assert!((queue.steady_state()?.mean() - 1.0).abs() < 1e-13);
 /// # Ok::<(), queue_core::Error>(())
 /// ```
 #[derive(Debug, Clone)]
 pub struct Gm1Type {
-    time: Time,
+    time: TimeAxis,
     blocks: Vec<Block>,
     drift: Drift,
     boundary: Option<Boundary>,
@@ -67,7 +66,7 @@ impl Gm1Type {
     ///
     /// # Errors
     /// As [`Mg1Type::new`](crate::Mg1Type::new), or if a phase is left for good.
-    pub fn new(time: Time, blocks: impl IntoIterator<Item: Into<Block>>) -> Result<Self> {
+    pub fn new(time: TimeAxis, blocks: impl IntoIterator<Item: Into<Block>>) -> Result<Self> {
         let blocks = time.repeating(blocks)?;
         let drift = Drift::of(&blocks)?;
         if let Some(phase) = drift.phase_law.iter().position(|share| !share.is_normal()) {

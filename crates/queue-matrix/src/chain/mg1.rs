@@ -6,7 +6,7 @@ use super::passage::{Equation, Passage, Returns, folded};
 use super::solver::residual;
 use super::steady::{Parts, SteadyState};
 use super::time::{add_leaving, check_fall, check_shape, invalid};
-use super::{MatrixSolution, Solver, Time, ground_law, out_of_range};
+use super::{MatrixSolution, Solver, TimeAxis, ground_law, out_of_range};
 use crate::block::{Block, Sojourn, product_cost};
 use queue_core::{Answer, Limits, Result};
 use queue_numerics::vector::scale;
@@ -25,15 +25,14 @@ use std::borrow::Cow;
 /// stationary law then comes from Ramaswami's recursion, which subtracts nothing. With the default
 /// [`Solver`], probabilities keep a relative error under 1e-9 down to 1e-300, as long as the load is
 /// not within about 1e-4 of 1; closer than that, the rounding of the blocks themselves shows in the
-/// far tail. The theory is in Neuts, *Structured Stochastic Matrices of M/G/1 Type and Their
-/// Applications*.
+/// far tail.
 ///
 /// ```
-/// use queue_matrix::{Block, Mg1Type, Time};
+/// use queue_matrix::{Block, Mg1Type, TimeAxis};
 ///
 /// // One cell leaves in each slot, and 0, 1 or 3 arrive.
 /// let blocks = [0.6, 0.2, 0.0, 0.2].map(|p| Block::from_rows([[p]]).unwrap());
-/// let queue = Mg1Type::new(Time::Discrete, &blocks)?.with_boundary(&blocks, &blocks[0])?;
+/// let queue = Mg1Type::new(TimeAxis::Discrete, &blocks)?.with_boundary(&blocks, &blocks[0])?;
 /// let steady = queue.steady_state()?;
 /// assert!((steady.level(0)?[0] - 0.2).abs() < 1e-14);
 /// assert!((steady.mean() - 3.8).abs() < 1e-13);
@@ -42,7 +41,7 @@ use std::borrow::Cow;
 /// ```
 #[derive(Debug, Clone)]
 pub struct Mg1Type {
-    time: Time,
+    time: TimeAxis,
     blocks: Vec<Block>,
     drift: Drift,
     boundary: Option<Boundary>,
@@ -73,7 +72,7 @@ impl Mg1Type {
     /// # Errors
     /// If there are fewer than two blocks, they differ in shape, an entry is negative or not finite,
     /// a row has the wrong sum, or the phases form several closed classes. The message says where.
-    pub fn new(time: Time, blocks: impl IntoIterator<Item: Into<Block>>) -> Result<Self> {
+    pub fn new(time: TimeAxis, blocks: impl IntoIterator<Item: Into<Block>>) -> Result<Self> {
         let blocks = time.repeating(blocks)?;
         let drift = Drift::of(&blocks)?;
         Ok(Self { time, blocks, drift, boundary: None, solver: Solver::default() })

@@ -22,7 +22,7 @@ pub use qbd::Qbd;
 pub use solver::{Accuracy, Convergence, MatrixSolution, Solver};
 pub use steady::SteadyState;
 pub use tail::GeometricTail;
-pub use time::Time;
+pub use time::TimeAxis;
 
 pub(crate) use drift::check_stable;
 pub(crate) use passage::check_cost;

@@ -1,24 +1,23 @@
 //! Chains whose level moves by at most one at a time.
 
-use super::{BusyPeriod, MatrixSolution, Mg1Type, Solver, SteadyState, Time};
+use super::{BusyPeriod, MatrixSolution, Mg1Type, Solver, SteadyState, TimeAxis};
 use crate::block::Block;
 use queue_core::{Answer, Result};
 
 /// An infinite quasi-birth-and-death chain: its level moves up or down by one at most.
 ///
 /// It is an [`Mg1Type`] of three blocks, solved in the same way and as accurately, and its stationary
-/// law is matrix-geometric: `x(n + 1) = x(n) R` from level 1 on. The theory is in Latouche and
-/// Ramaswami, *Introduction to Matrix Analytic Methods in Stochastic Modeling*.
+/// law is matrix-geometric: `x(n + 1) = x(n) R` from level 1 on.
 ///
 /// ```
-/// use queue_matrix::{Block, Qbd, Time};
+/// use queue_matrix::{Block, Qbd, TimeAxis};
 ///
 /// // M/E2/1: arrivals at rate 1, and two stages of service at rate 4 each.
 /// let down = Block::from_rows([[0.0, 0.0], [4.0, 0.0]])?;
 /// let stay = Block::from_rows([[-5.0, 4.0], [0.0, -5.0]])?;
 /// let up = Block::from_rows([[1.0, 0.0], [0.0, 1.0]])?;
 /// // The empty queue has one phase.
-/// let queue = Qbd::new(Time::Continuous, down, stay, up)?.with_boundary(
+/// let queue = Qbd::new(TimeAxis::Continuous, down, stay, up)?.with_boundary(
 ///     Block::from_rows([[0.0], [4.0]])?,
 ///     Block::from_rows([[-1.0]])?,
 ///     Block::from_rows([[1.0, 0.0]])?,
@@ -37,7 +36,7 @@ impl Qbd {
     /// # Errors
     /// As [`Mg1Type::new`], whose messages number the blocks 0, 1 and 2.
     pub fn new(
-        time: Time,
+        time: TimeAxis,
         down: impl Into<Block>,
         stay: impl Into<Block>,
         up: impl Into<Block>,

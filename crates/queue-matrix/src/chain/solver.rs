@@ -1,6 +1,6 @@
 //! The options of the iterations, and what they return.
 
-use super::Time;
+use super::TimeAxis;
 use super::passage::Passage;
 use crate::block::Block;
 use queue_core::{Answer, Matrix, Result};
@@ -41,10 +41,10 @@ pub enum Convergence {
 /// How the matrix equation of an infinite chain is solved.
 ///
 /// ```
-/// use queue_matrix::{Accuracy, Block, Qbd, Solver, Time};
+/// use queue_matrix::{Accuracy, Block, Qbd, Solver, TimeAxis};
 ///
 /// let rate = |rate| Block::from_rows([[rate]]);
-/// let queue = Qbd::new(Time::Continuous, rate(2.0)?, rate(-3.0)?, rate(1.0)?)?;
+/// let queue = Qbd::new(TimeAxis::Continuous, rate(2.0)?, rate(-3.0)?, rate(1.0)?)?;
 /// let quick = Solver::default().with_accuracy(Accuracy::Residual);
 /// assert!(queue.with_solver(quick).r()?.residual() < 1e-15);
 /// # Ok::<(), queue_core::Error>(())
@@ -116,7 +116,12 @@ impl MatrixSolution {
 }
 
 /// The residual of `solution`, at which the polynomial of the `blocks` takes this `value`.
-pub(super) fn residual(time: Time, blocks: &[Block], solution: &Block, mut value: Block) -> f64 {
+pub(super) fn residual(
+    time: TimeAxis,
+    blocks: &[Block],
+    solution: &Block,
+    mut value: Block,
+) -> f64 {
     value.add_scaled(-time.row_total(), solution);
     value.as_mut_slice().iter_mut().for_each(|entry| *entry = entry.abs());
     let rates = (0..solution.rows()).map(|phase| -blocks[1][(phase, phase)]);

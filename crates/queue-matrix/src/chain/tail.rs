@@ -13,10 +13,10 @@ const STEEPEST: f64 = 1e150;
 /// bounded, both figures are 0.
 ///
 /// ```
-/// use queue_matrix::{Block, Qbd, Time};
+/// use queue_matrix::{Block, Qbd, TimeAxis};
 ///
 /// let rate = |rate| Block::from_rows([[rate]]);
-/// let queue = Qbd::new(Time::Continuous, rate(5.0)?, rate(-9.0)?, rate(4.0)?)?;
+/// let queue = Qbd::new(TimeAxis::Continuous, rate(5.0)?, rate(-9.0)?, rate(4.0)?)?;
 /// let tail = queue.steady_state()?.tail();
 /// assert!((tail.decay() - 0.8).abs() < 1e-15 && (tail.coefficient() - 0.2).abs() < 1e-15);
 /// # Ok::<(), queue_core::Error>(())

@@ -12,14 +12,14 @@ const LARGEST: f64 = 1e100;
 /// What the entries of a chain's blocks are.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub enum Time {
+pub enum TimeAxis {
     /// Probabilities per step. The blocks that leave a level have rows that sum to 1 together.
     Discrete,
     /// Rates. The block that stays in a level has a negative diagonal, and rows sum to 0 together.
     Continuous,
 }
 
-impl Time {
+impl TimeAxis {
     /// What the moves from a state sum to, staying included.
     pub(super) fn row_total(self) -> f64 {
         f64::from(self == Self::Discrete)
@@ -39,7 +39,7 @@ impl Time {
             let name = format_args!("the block that stays in {level}");
             check_weights(name, phase, row)?;
             if self == Self::Discrete && given < -TOLERANCE {
-                let hint = "not a probability; for rates use Time::Continuous";
+                let hint = "not a probability; for rates use TimeAxis::Continuous";
                 return Err(invalid(format!("{name} has {given:?} in row {phase}, {hint}")));
             }
             let (moving, wanted) = (sum(row) + leaving, self.row_total());

@@ -36,6 +36,6 @@ mod values;
 
 pub use frontier::{Frontier, Vertex};
 pub use inlets::{Class, Inlets};
-pub use one_outlet::{OneOutlet, PushOut};
+pub use one_outlet::OneOutlet;
 pub use outlets::{Outlets, Performance};
 pub use policy::{Contents, Policy};

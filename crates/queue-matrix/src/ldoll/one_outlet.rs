@@ -2,24 +2,12 @@
 
 use super::chain::Chain;
 use super::{Class, Inlets, Policy, tagged};
-use queue_core::{Answer, Capacity, Error, Kind, Method, Pmf, Probability, Result};
+use queue_core::{Answer, Capacity, Error, Kind, Method, Pmf, Probability, PushOut, Result};
 use queue_numerics::vector::dot;
 use std::sync::Arc;
 
 pub(super) const CHAIN: Method = Method::new("ldoll-chain", Kind::Exact);
 const TAGGED: Method = Method::new("tagged-cell", Kind::Exact);
-
-/// Which stored low-delay cell a low-loss cell pushes out. Arriving low-delay cells are refused
-/// before any stored one goes. The choice alters only the delay of the low-delay class.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
-#[non_exhaustive]
-pub enum PushOut {
-    /// The one that came last.
-    #[default]
-    Youngest,
-    /// The one that came first.
-    Oldest,
-}
 
 /// An LDOLL buffer of `Q` places with one outlet, solved. It sends a low-delay cell if it has one
 /// and holds fewer low-loss cells than a threshold; within a class the order is that of arrival.

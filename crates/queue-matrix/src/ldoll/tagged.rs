@@ -1,8 +1,8 @@
 //! The delay of one cell, followed through the states of a queue with one outlet.
 
 use super::chain::Chain;
-use super::{Class, Policy, PushOut};
-use queue_core::{Error, Limits, Pmf, Result};
+use super::{Class, Policy};
+use queue_core::{Error, Limits, Pmf, PushOut, Result};
 use queue_numerics::vector::{add_scaled, dot, normalise, scale, sum};
 use std::ops::Range;
 

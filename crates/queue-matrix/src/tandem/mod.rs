@@ -9,7 +9,7 @@ pub use solution::{SecondQueue, TandemSolution};
 pub use traffic::{Routing, TandemTraffic};
 
 use crate::block::Block;
-use crate::chain::{self, Mg1Type, Time};
+use crate::chain::{self, Mg1Type, TimeAxis};
 use queue_core::{Answer, Capacity, Result};
 
 /// Two slotted queues on the path of one connection: an infinite one, and then a finite one.
@@ -76,7 +76,7 @@ impl Tandem {
         let [from_zero, blocks] = [&idle, &busy]
             .map(|slot| arrivals.iter().map(|cells| slot.kronecker(cells)).collect::<Vec<_>>());
         let to_zero = blocks[0].clone();
-        let chain = Mg1Type::new(Time::Discrete, blocks)?.with_boundary(from_zero, to_zero)?;
+        let chain = Mg1Type::new(TimeAxis::Discrete, blocks)?.with_boundary(from_zero, to_zero)?;
         let ahead = [self.traffic.first_batch()?, fresh].map(|batch| ahead_in_slot(&batch));
         let marking = self.own.row_sums();
         Ok(chain.steady_state()?.map(|steady| TandemSolution {

@@ -52,7 +52,8 @@ fn without_crossing_traffic_nothing_waits_in_the_second_queue() {
 fn the_busy_period_has_the_moments_of_its_law() {
     let traffic = traffic([0.15, 0.2, 0.15]).unwrap().with_inlets(3).unwrap();
     let blocks = traffic.arrivals().unwrap();
-    let queue = Mg1Type::new(Time::Discrete, &blocks).unwrap().with_boundary(&blocks, &blocks[0]);
+    let queue =
+        Mg1Type::new(TimeAxis::Discrete, &blocks).unwrap().with_boundary(&blocks, &blocks[0]);
     // Follows the busy period slot by slot, with the levels in rows.
     let mut alive = Block::zeros(200, 2);
     alive.row_mut(1).copy_from_slice(&queue.unwrap().steady_state().unwrap().level(0).unwrap());

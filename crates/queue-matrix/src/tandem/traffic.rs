@@ -1,7 +1,7 @@
 //! What is offered to two queues in tandem, and how it is routed between them.
 
 use crate::block::Block;
-use crate::chain::{self, BusyPeriod, Mg1Type, Time};
+use crate::chain::{self, BusyPeriod, Mg1Type, TimeAxis};
 use queue_core::{Answer, Error, Kind, Method, Pmf, Probability, Result};
 use queue_core::{Limits, Slots, SlottedOnOff};
 use queue_numerics::vector::{dot, normalise, sum};
@@ -194,5 +194,5 @@ fn two_stages([first, second]: [f64; 2]) -> [Block; 2] {
 }
 
 fn first_queue(arrivals: &[Block]) -> Result<Mg1Type> {
-    Mg1Type::new(Time::Discrete, arrivals)?.with_boundary(arrivals, &arrivals[0])
+    Mg1Type::new(TimeAxis::Discrete, arrivals)?.with_boundary(arrivals, &arrivals[0])
 }

@@ -8,7 +8,7 @@ use crate::clock::Clock;
 use crate::measure::{Design, Meter};
 use crate::random::scramble;
 use crate::workers::{Monitor, each_index};
-use crate::{Options, Random, Report, TimeScales};
+use crate::{NetworkReport, Options, Random, TimeScales};
 use queue_core::{Answer, Error, Limits, Result};
 use std::fmt::{self, Write};
 use std::ops::Range;
@@ -28,7 +28,7 @@ pub(super) struct Experiment<'a> {
     shortcut: Option<Shortcut<'a>>,
 }
 
-pub(super) fn run(network: &Network, options: &Options) -> Result<Report> {
+pub(super) fn run(network: &Network, options: &Options) -> Result<NetworkReport> {
     let count = options.checked_replications()?;
     let mut experiment = Experiment::new(network, options, count)?;
     let report = match experiment.design.length {
@@ -43,7 +43,7 @@ pub(super) fn replicate(
     network: &Network,
     indices: Range<u64>,
     options: &Options,
-) -> Result<Report> {
+) -> Result<NetworkReport> {
     if has_precision(options) {
         return Err(Error::unsupported(
             "chosen replications cannot run to a precision",
@@ -111,26 +111,26 @@ impl<'a> Experiment<'a> {
         Random::new(self.design.seed, replication, part as u64)
     }
 
-    fn run(&self, indices: Range<u64>) -> Result<Report> {
+    fn run(&self, indices: Range<u64>) -> Result<NetworkReport> {
         let replications =
             each_index(indices, self.options.threads, |index| match &self.shortcut {
                 Some(shortcut) => shortcut.replicate(self, index),
                 None => event_loop::replicate(self, index),
             })?;
-        Report::new(self.design.clone(), replications)
+        NetworkReport::new(self.design.clone(), replications)
     }
 
     /// Plays the traces, more than once only if that can come out differently.
-    fn play(&self, count: u64) -> Result<Report> {
+    fn play(&self, count: u64) -> Result<NetworkReport> {
         let first = event_loop::replicate(self, 0)?;
         let repeat = first.random && count > 1;
-        let first = Report::new(self.design.clone(), vec![first])?;
+        let first = NetworkReport::new(self.design.clone(), vec![first])?;
         if repeat { first.merge(&self.run(1..count)?) } else { Ok(first) }
     }
 
     /// Each try starts afresh, so that its warm-up grows with it and the luck that made the last try
     /// look nearly precise counts for little. `budget` is for each replication, over all tries.
-    fn until_precise(&mut self, mut budget: u64, count: u64) -> Result<Report> {
+    fn until_precise(&mut self, mut budget: u64, count: u64) -> Result<NetworkReport> {
         let mut wanted = FIRST_TRY.div_ceil(count);
         loop {
             // Spend everything now if what would be left could not pay for a longer try.
@@ -149,7 +149,7 @@ impl<'a> Experiment<'a> {
     }
 
     /// How many times too wide the widest interval is.
-    fn shortfall(&self, report: &Report) -> Result<f64> {
+    fn shortfall(&self, report: &NetworkReport) -> Result<f64> {
         fn relative<T>(answer: &Answer<T>, value: f64) -> f64 {
             match answer.confidence_interval().map(|range| range.high() - range.low()) {
                 Some(0.0) | None => 0.0,

@@ -2,7 +2,7 @@
 
 use super::{Network, PartId};
 use crate::measure::Design;
-use crate::{Buffer, Report, Shaper, Source};
+use crate::{Buffer, NetworkReport, Shaper, Source};
 use queue_core::{Error, Result};
 
 /// The operations, as the limits count them, in an event and in a random step.
@@ -63,7 +63,7 @@ pub(super) fn check_loads(network: &Network) -> Result<()> {
 }
 
 /// Refuses a queue without a bound that grew steadily in every replication.
-pub(super) fn check_growth(network: &Network, report: Report) -> Result<Report> {
+pub(super) fn check_growth(network: &Network, report: NetworkReport) -> Result<NetworkReport> {
     let growth = unbounded(network).find_map(|(queue, _)| report.at(PartId(queue)).growth(4.0));
     match growth {
         Some(growth) => Err(Error::Unstable { load: 1.0 / (1.0 - growth.value).max(f64::EPSILON) }),

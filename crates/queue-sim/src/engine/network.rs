@@ -4,7 +4,7 @@ use super::agenda::MOST_PARTS;
 use super::experiment;
 use super::observer::Observer;
 use super::part::AnyPart;
-use crate::{Measures, Options, Part, Record, Report, Source};
+use crate::{Measures, NetworkReport, Options, Part, Record, Source};
 use queue_core::{Error, Result, Traffic};
 use std::ops::Range;
 use std::sync::Arc;
@@ -127,7 +127,7 @@ impl Network {
     /// # Errors
     /// If `options` have no rule for stopping, time does not advance, a queue without a bound is
     /// unstable, the run is past the [`Limits`](queue_core::Limits) or is cancelled, or a part fails.
-    pub fn run(&self, options: &Options) -> Result<Report> {
+    pub fn run(&self, options: &Options) -> Result<NetworkReport> {
         experiment::run(self, options)
     }
 
@@ -135,7 +135,7 @@ impl Network {
     ///
     /// # Errors
     /// As [`run`](Self::run), and if `indices` is empty or `options` have a precision.
-    pub fn replicate(&self, indices: Range<u64>, options: &Options) -> Result<Report> {
+    pub fn replicate(&self, indices: Range<u64>, options: &Options) -> Result<NetworkReport> {
         experiment::replicate(self, indices, options)
     }
 }

@@ -2,7 +2,7 @@
 
 use super::delays::Tail;
 use super::meter::Reading;
-use super::report::Report;
+use super::report::NetworkReport;
 use super::tally::Tally;
 use crate::interval::Ratio;
 use queue_core::{
@@ -45,13 +45,13 @@ enum Cells {
 /// ```
 #[derive(Debug, Clone)]
 pub struct Measures {
-    report: Report,
+    report: NetworkReport,
     part: Option<usize>,
     cells: Cells,
 }
 
 impl Measures {
-    pub(super) fn new(report: Report, part: Option<usize>) -> Self {
+    pub(super) fn new(report: NetworkReport, part: Option<usize>) -> Self {
         Self { report, part, cells: Cells::All }
     }
 
@@ -194,7 +194,7 @@ impl Measures {
 
     fn mean_over_runs(&self, value: impl Fn(u64) -> f64) -> Result<Ratio> {
         if self.arrivals() > 0 && self.lost() == 0 {
-            return Err(LossRuns::none_lost());
+            return Err(Error::NothingLost);
         }
         let add = |(sum, runs): (f64, f64), &(length, count): &(u64, u64)| {
             (sum + value(length) * count as f64, runs + count as f64)

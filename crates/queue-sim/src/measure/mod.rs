@@ -7,7 +7,7 @@ mod report;
 mod tally;
 
 pub use estimates::Measures;
-pub use report::Report;
+pub use report::NetworkReport;
 
 pub(crate) use meter::Meter;
 pub(crate) use report::{Design, Replication};

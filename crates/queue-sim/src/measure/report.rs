@@ -50,7 +50,7 @@ pub(crate) struct Replication {
 #[derive(Clone, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(try_from = "stored::Stored", into = "stored::Stored"))]
-pub struct Report {
+pub struct NetworkReport {
     pub(super) design: Design,
     /// At least one, by rising index.
     pub(super) replications: Arc<[Replication]>,
@@ -58,7 +58,7 @@ pub struct Report {
     pub(crate) imprecise: bool,
 }
 
-impl Report {
+impl NetworkReport {
     pub(crate) fn new(design: Design, mut replications: Vec<Replication>) -> Result<Self> {
         replications.sort_by_key(|replication| replication.index);
         if replications.is_empty() {
@@ -108,9 +108,9 @@ impl Report {
 }
 
 /// Leaves the histograms out.
-impl std::fmt::Debug for Report {
+impl std::fmt::Debug for NetworkReport {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Report")
+        f.debug_struct("NetworkReport")
             .field("design", &self.design)
             .field("replications", &self.replications.len())
             .finish_non_exhaustive()
@@ -119,7 +119,7 @@ impl std::fmt::Debug for Report {
 
 #[cfg(feature = "serde")]
 mod stored {
-    use super::{Design, Error, Replication, Report, Result};
+    use super::{Design, Error, NetworkReport, Replication, Result};
 
     /// Raise it with any change to the stored fields, or to what a seed draws.
     const FORMAT: u32 = 1;
@@ -149,13 +149,13 @@ mod stored {
         }
     }
 
-    impl From<Report> for Stored {
-        fn from(Report { design, replications, imprecise }: Report) -> Self {
+    impl From<NetworkReport> for Stored {
+        fn from(NetworkReport { design, replications, imprecise }: NetworkReport) -> Self {
             Self { format: Format(FORMAT), design, imprecise, replications: replications.to_vec() }
         }
     }
 
-    impl TryFrom<Stored> for Report {
+    impl TryFrom<Stored> for NetworkReport {
         type Error = Error;
 
         fn try_from(stored: Stored) -> Result<Self> {

@@ -3,8 +3,7 @@
 //! Cycles start from every phase, whatever its probability, so that a rare phase is as well known as a
 //! common one. The mixture holds the true law, which bounds every weight; the twist of the whole input;
 //! and twists that keep to its quieter phases, through which a small buffer may overflow more often
-//! than through a rare burst. A weight is the true likelihood over that of the whole mixture (Veach and
-//! Guibas's balance heuristic).
+//! than through a rare burst. A weight is the true likelihood over that of the whole mixture.
 
 use super::budget::Budget;
 use super::inapplicable;

@@ -44,8 +44,8 @@ const STEP_OPERATIONS: f64 = 40.0;
 ///
 /// A cycle runs from one arrival that finds the queue empty to the next. Gaps and service times are
 /// twisted exponentially, at the rate `θ` that solves `E exp(θ (service - gap)) = 1`, until the first
-/// loss, and the cycle is weighed by its likelihood ratio (Siegmund, *Importance sampling in the Monte
-/// Carlo study of sequential tests*; Asmussen and Glynn, *Stochastic Simulation*). For a given relative
+/// loss, and the cycle is weighed by its likelihood ratio.
+/// For a given relative
 /// precision, the cost grows only in proportion to the capacity. A loss below 1e-300 is given as 0.
 ///
 /// With tens of phases the weights are uneven, and a wide interval tends to lie too low: for 25 bursty

@@ -1,8 +1,7 @@
 //! From weighted cycles to the loss and its interval.
 //!
 //! The phases in which cycles start form a Markov chain. Its steps and the means of a cycle from each
-//! phase are estimated, and its stationary law combines them (Calvin, Glynn and Nakayama, *The
-//! semi-regenerative method of simulation output analysis*).
+//! phase are estimated, and its stationary law combines them.
 
 use super::input::Input;
 use crate::interval::{Ratio, student};

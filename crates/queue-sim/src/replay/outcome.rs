@@ -72,7 +72,7 @@ impl ReplayOutcome {
     /// If nothing was lost.
     pub fn loss_runs(&self) -> Result<Answer<LossRuns>> {
         if self.lost == 0 {
-            return Err(LossRuns::none_lost());
+            return Err(Error::NothingLost);
         }
         Ok(Answer::new(LossRuns::new(Pmf::from_weights(1, self.runs.clone())?)?, REPLAY))
     }

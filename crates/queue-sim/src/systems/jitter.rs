@@ -2,20 +2,7 @@
 
 use super::queues::{add_fair_queue, check_stable, lasting_load, slotted_buffer, source_of_class};
 use crate::{Measures, Network, Options, PartId, Policer, Router, Source};
-use queue_core::{Contract, Rate, Rational, Result, Seconds, SlottedPeriodic, Traffic};
-
-/// Where the source's cell joins the multiplexer among the arrivals of its slot.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
-#[non_exhaustive]
-pub enum SlotOrder {
-    /// Anywhere, with equal chances.
-    #[default]
-    Random,
-    /// Before the background.
-    First,
-    /// After the background.
-    Last,
-}
+use queue_core::{Contract, Rate, Rational, Result, Seconds, SlotOrder, SlottedPeriodic, Traffic};
 
 /// A constant-rate source that shares a FIFO multiplexer with other traffic, and then meets a leaky
 /// bucket.

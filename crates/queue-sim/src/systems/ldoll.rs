@@ -3,22 +3,11 @@
 use super::queues::inlet_batches;
 use crate::arrivals::Generator;
 use crate::{Cell, Context, Measures, Network, Options, Part, PartId, Stage, Ticks, TimeScales};
-use queue_core::{Capacity, Error, Load, Probability, Result, Seconds};
+use queue_core::{Capacity, Error, Load, Probability, PushOut, Result, Seconds};
 use std::collections::VecDeque;
 
 const LOW_LOSS: usize = Ldoll::LOW_LOSS as usize;
 const LOW_DELAY: usize = Ldoll::LOW_DELAY as usize;
-
-/// Which stored low-delay cell of an outlet gives up its place. Arriving ones always go first.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
-#[non_exhaustive]
-pub enum PushOut {
-    /// The last to have come.
-    #[default]
-    Youngest,
-    /// The next to be sent.
-    Oldest,
-}
 
 /// A buffer in which each cell chooses low delay or low loss (LDOLL), shared by one or more outlets.
 ///

@@ -4,7 +4,7 @@
 //! |---|---|
 //! | [`JitteredSource`] | a constant-rate source that a multiplexer jitters and a leaky bucket then polices |
 //! | [`Ldoll`] | a buffer shared by low-delay and low-loss cells, with one outlet or several |
-//! | [`Switch`] | an output-buffered switch that routes each burst as a whole |
+//! | [`CorrelatedSwitch`] | an output-buffered switch that routes each burst as a whole |
 //! | [`Tandem`] | a connection through any number of queues, among other traffic |
 //! | [`OpticalNetwork`] | the request and permit protocol of a passive optical network |
 //!
@@ -22,9 +22,9 @@ mod tandem;
 #[cfg(test)]
 mod tests;
 
-pub use jitter::{JitteredSource, SlotOrder};
-pub use ldoll::{Ldoll, PushOut};
+pub use jitter::JitteredSource;
+pub use ldoll::Ldoll;
 pub use optical::{OpticalNetwork, OpticalReport, Terminals};
 pub use queues::QueuesReport;
-pub use switch::Switch;
+pub use switch::CorrelatedSwitch;
 pub use tandem::Tandem;

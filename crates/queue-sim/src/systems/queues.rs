@@ -6,7 +6,7 @@ use queue_core::{
     Traffic,
 };
 
-/// What a [`Switch`](super::Switch) or a [`Tandem`](super::Tandem) measured.
+/// What a [`CorrelatedSwitch`](super::CorrelatedSwitch) or a [`Tandem`](super::Tandem) measured.
 #[derive(Debug, Clone)]
 pub struct QueuesReport {
     queues: Vec<Measures>,

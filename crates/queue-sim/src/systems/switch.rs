@@ -13,22 +13,22 @@ use queue_core::{Capacity, Error, Load, Result, Seconds};
 ///
 /// ```
 /// use queue_core::{Capacity, Load};
-/// use queue_sim::{Options, systems::Switch};
+/// use queue_sim::{Options, systems::CorrelatedSwitch};
 ///
 /// // Bursts collide even at a load of 0.5, and the cells that get through wait for it.
-/// let switch = Switch::new(4, Load::new(0.5)?, 5.0, Capacity::new(8)?)?;
+/// let switch = CorrelatedSwitch::new(4, Load::new(0.5)?, 5.0, Capacity::new(8)?)?;
 /// let report = switch.run(&Options::new().with_samples(200_000))?;
 /// assert!(report.end_to_end().loss()?.get() > 0.03);
 /// assert!(report.queues()[3].delay()?.mean().get() > 3.0);
 /// # Ok::<(), queue_core::Error>(())
 /// ```
 #[derive(Debug, Clone)]
-pub struct Switch {
+pub struct CorrelatedSwitch {
     inlets: BurstyInlets,
     capacity: Capacity,
 }
 
-impl Switch {
+impl CorrelatedSwitch {
     /// A switch with this many `inlets`, and as many outlets, each at this `load`. A `burstiness` of 1
     /// makes the slots of an inlet independent. Each `capacity` counts the cell that is sent next.
     ///

@@ -126,7 +126,7 @@ proptest! {
                 system?.with_outlets(k)?.run(&options)
             },
             &|| {
-                let switch = Switch::new(m, Load::new(a)?, b, Capacity::new(n)?)?;
+                let switch = CorrelatedSwitch::new(m, Load::new(a)?, b, Capacity::new(n)?)?;
                 Ok(switch.run(&options)?.end_to_end().clone())
             },
             &|| {

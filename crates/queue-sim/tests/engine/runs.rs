@@ -49,7 +49,7 @@ fn only_distinct_replications_of_one_experiment_merge() {
 fn a_stored_report_comes_back_whole_or_not_at_all() {
     let report = by_events().run(&samples(5000).with_each_source()).unwrap();
     let text = serde_json::to_string(&report).unwrap();
-    let read = |text: &str| serde_json::from_str::<queue_sim::Report>(text);
+    let read = |text: &str| serde_json::from_str::<queue_sim::NetworkReport>(text);
     assert_eq!(read(&text).unwrap(), report);
     let later = read(&text.replace("\"format\":1", "\"format\":2")).unwrap_err();
     assert!(later.to_string().contains("format is 2"), "{later}");
@@ -98,7 +98,7 @@ fn no_loss_gives_an_upper_limit_and_its_assumption() {
     let range = measures.loss().unwrap().confidence_interval().unwrap();
     assert!(range.low() == 0.0 && (range.high() * 160_000.0 - 2.9957).abs() < 1e-3);
     assert!(measures.warnings()[0].contains("singly"));
-    assert_eq!(measures.loss_runs().unwrap_err(), queue_core::LossRuns::none_lost());
+    assert_eq!(measures.loss_runs().unwrap_err(), queue_core::Error::NothingLost);
 }
 
 #[test]

@@ -12,10 +12,10 @@ pub(super) fn readable(mut document: DocumentMut) -> String {
 
 fn lay_out_table(table: &mut Table) {
     for (_, item) in table.iter_mut() {
-        let section = std::mem::take(item).into_table().map(Item::Table);
-        *item = section
-            .or_else(|item| item.into_array_of_tables().map(Item::ArrayOfTables))
-            .unwrap_or_else(|item| item);
+        *item = match std::mem::take(item).into_table() {
+            Ok(table) => Item::Table(table),
+            Err(item) => item.into_array_of_tables().map_or_else(|item| item, Item::ArrayOfTables),
+        };
         match item {
             Item::Table(table) => lay_out_table(table),
             Item::ArrayOfTables(tables) => tables.iter_mut().for_each(lay_out_table),

@@ -15,7 +15,7 @@ pub(crate) fn least_capacity(problem: &Problem, rate: Rate, target: &Target) -> 
     let capacity = match losses.only_loss().map(|loss| (loss, solver.least_capacity(loss))) {
         Some((loss, Some(least))) => {
             // A model may have fewer places than servers, and leave some idle; a problem may not.
-            let fewest = Capacity::new(problem.servers.into())?;
+            let fewest = Capacity::new(problem.servers)?;
             let least = least?.map(|least| least.max(fewest));
             warnings.extend(local_search_warning(&least, "capacity"));
             if let Some(trace) = solver::replay(problem).filter(|trace| trace.costs().is_some()) {
@@ -54,8 +54,7 @@ fn first_that_meets(
         }
     }
     let miss = |places| losses.miss(solver, Capacity::new(places)?);
-    match gallop(problem.servers.into(), LARGEST, |places| Ok::<_, Error>(miss(places)?.is_none()))?
-    {
+    match gallop(problem.servers, LARGEST, |places| Ok::<_, Error>(miss(places)?.is_none()))? {
         Some(places) => Capacity::new(places),
         None => miss(LARGEST)?.map_or(Capacity::new(LARGEST), |miss| {
             Err(miss.unreachable("even at a capacity of 1e12; raise the rate"))
@@ -65,7 +64,7 @@ fn first_that_meets(
 
 pub(crate) fn greatest_capacity(problem: &Problem, rate: Rate, target: &Target) -> Result<Report> {
     let solver = solver::build(problem, rate)?;
-    let (delays, least) = (target.split().1, u64::from(problem.servers));
+    let (delays, least) = (target.split().1, problem.servers);
     let unbounded = || {
         Error::invalid(
             "question",

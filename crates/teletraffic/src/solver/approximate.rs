@@ -72,7 +72,7 @@ fn batch_queue(problem: &Problem, rate: Rate) -> Result<(Pmf, f64)> {
         && let SlottedSource::Batches(batches) = &grid.source
         && (problem.servers == 1 || grid.per_slot.to_f64() == 1.0)
     {
-        return Ok((batches.sizes().clone(), grid.per_slot.to_f64() * f64::from(problem.servers)));
+        return Ok((batches.sizes().clone(), grid.per_slot.to_f64() * problem.servers as f64));
     }
     Err(Error::unsupported(
         "this method is for slotted batches with constant service, of one slot if there are several servers",
@@ -91,7 +91,7 @@ pub(super) fn heuristic(problem: &Problem, rate: Rate) -> Result<Box<dyn Solver>
         let queue = SingleServerQueue::new(source, &service)?;
         queue.occupancy(*queue.least_capacity(Probability::new(1e-305)?)?)?
     } else {
-        MultiServerQueue::new(&problem.traffic, &service, problem.servers.into())?
+        MultiServerQueue::new(&problem.traffic, &service, problem.servers)?
             .found_when_unbounded()?
     };
     let heuristic = LossHeuristic::new(&found, load)?;

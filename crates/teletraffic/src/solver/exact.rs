@@ -15,7 +15,7 @@ pub(super) fn build(problem: &Problem, rate: Rate) -> Result<Box<dyn Solver>> {
     if let Some(solver) = slotted::build(problem, rate)? {
         return Ok(solver);
     }
-    let (traffic, servers) = (&problem.traffic, u64::from(problem.servers));
+    let (traffic, servers) = (&problem.traffic, problem.servers);
     let service = problem.service_at(rate)?;
     if let (Traffic::Poisson(source), TimeForm::Exponential) = (traffic, service.form()) {
         return Ok(Box::new(Mmck::new(source.rate(), rate, servers)?));

@@ -81,7 +81,7 @@ impl Solver for Simulated<'_> {
 }
 
 fn buffer(problem: &Problem, rate: Rate, capacity: Capacity) -> Result<Buffer> {
-    Buffer::new(capacity, &problem.service_at(rate)?)?.with_servers(problem.servers.into())
+    Buffer::new(capacity, &problem.service_at(rate)?)?.with_servers(problem.servers)
 }
 
 pub(super) struct Rare<'a> {

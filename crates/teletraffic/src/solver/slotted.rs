@@ -81,7 +81,7 @@ pub(super) fn build(problem: &Problem, rate: Rate) -> Result<Option<Box<dyn Solv
     Ok(match &grid.source {
         SlottedSource::Batches(batches) if grid.per_slot == Rational::from(1) => {
             Some(Box::new(Batches {
-                queue: BatchQueue::new(batches, problem.servers.into())?,
+                queue: BatchQueue::new(batches, problem.servers)?,
                 slot: grid.slot,
             }))
         }

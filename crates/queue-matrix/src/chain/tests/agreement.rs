@@ -1,6 +1,8 @@
 use super::{as_rates, solver};
 use crate::testing::assert_close;
-use crate::{Accuracy, Block, Convergence, FiniteChain, Gm1Type, Mg1Type, Qbd, SteadyState, Time};
+use crate::{
+    Accuracy, Block, Convergence, FiniteChain, Gm1Type, Mg1Type, Qbd, SteadyState, TimeAxis,
+};
 use proptest::prelude::*;
 
 /// Levels kept in a dense copy of an infinite chain.
@@ -31,7 +33,7 @@ fn rates(most_phases: usize) -> impl Strategy<Value = Vec<Block>> {
 /// Scales the single steps until the jumps go `ratio` times as far.
 fn with_ratio(mut blocks: Vec<Block>, ratio: f64) -> Vec<Block> {
     for _ in 0..30 {
-        let now = Mg1Type::new(Time::Continuous, &blocks).unwrap().load();
+        let now = Mg1Type::new(TimeAxis::Continuous, &blocks).unwrap().load();
         blocks[0] = blocks[0].clone().scaled((now / ratio).powf(0.7));
         blocks = as_rates(blocks);
     }
@@ -74,8 +76,8 @@ proptest! {
 
     #[test]
     fn the_iterations_agree(blocks in rates(12), load in 0.05..0.95f64) {
-        let falling = Mg1Type::new(Time::Continuous, with_ratio(blocks.clone(), load)).unwrap();
-        let rising = Gm1Type::new(Time::Continuous, with_ratio(blocks, 1.0 / load)).unwrap();
+        let falling = Mg1Type::new(TimeAxis::Continuous, with_ratio(blocks.clone(), load)).unwrap();
+        let rising = Gm1Type::new(TimeAxis::Continuous, with_ratio(blocks, 1.0 / load)).unwrap();
         let both = |solver| {
             let (g, r) = (falling.clone().with_solver(solver), rising.clone().with_solver(solver));
             [g.g().unwrap(), r.r().unwrap()]
@@ -98,8 +100,8 @@ proptest! {
         let falling = with_ratio(blocks.clone(), load);
         let rising = with_ratio(blocks, 1.0 / load);
         for (time, [up, down]) in [
-            (Time::Continuous, [falling.clone(), rising.clone()]),
-            (Time::Discrete, [uniformised(&falling).0, uniformised(&rising).0]),
+            (TimeAxis::Continuous, [falling.clone(), rising.clone()]),
+            (TimeAxis::Discrete, [uniformised(&falling).0, uniformised(&rising).0]),
         ] {
             let steady = Mg1Type::new(time, up).unwrap().steady_state().unwrap();
             assert_matches_dense(&steady, &falling, |level, i| (level + i).saturating_sub(1));
@@ -111,13 +113,13 @@ proptest! {
     #[test]
     fn busy_periods_obey_flow_balance_in_either_time(blocks in rates(5), load in 0.05..0.95f64) {
         let blocks = with_ratio(blocks, load);
-        let queue = Mg1Type::new(Time::Continuous, &blocks).unwrap();
+        let queue = Mg1Type::new(TimeAxis::Continuous, &blocks).unwrap();
         let (steady, busy) = (queue.steady_state().unwrap(), queue.busy_period().unwrap());
         let endings: f64 = blocks[0].carry(&steady.level(1).unwrap()).iter().sum();
         assert_close(endings * busy.mean(), steady.exceeds(0).unwrap().get(), 1e-10);
         // A time is the sum of one exponential for each step of the clock.
         let (steps, clock) = uniformised(&blocks);
-        let steps = Mg1Type::new(Time::Discrete, steps).unwrap().busy_period().unwrap();
+        let steps = Mg1Type::new(TimeAxis::Discrete, steps).unwrap().busy_period().unwrap();
         assert_close(steps.mean() / clock, busy.mean(), 1e-10);
         assert_close((steps.variance() + steps.mean()) / (clock * clock), busy.variance(), 1e-10);
     }
@@ -129,9 +131,9 @@ proptest! {
         let phases = blocks[0].rows();
         let to_zero = Block::from_row_major(phases, 1, blocks[0].row_sums());
         let (stay, start) = (Block::identity(1).scaled(-1.0), Block::identity(phases).part([0], 0..phases));
-        let qbd = Qbd::new(Time::Continuous, &blocks[0], &blocks[1], &blocks[2]).unwrap();
+        let qbd = Qbd::new(TimeAxis::Continuous, &blocks[0], &blocks[1], &blocks[2]).unwrap();
         let qbd = qbd.with_boundary(&to_zero, &stay, &start).unwrap();
-        let other = Gm1Type::new(Time::Continuous, blocks.iter().rev()).unwrap();
+        let other = Gm1Type::new(TimeAxis::Continuous, blocks.iter().rev()).unwrap();
         let other = other.with_boundary([stay, to_zero], start).unwrap();
         let (r, other_r) = (qbd.r().unwrap(), other.r().unwrap());
         prop_assert!(r.residual() < 1e-13);
@@ -160,7 +162,7 @@ proptest! {
             (from.saturating_sub(fall)..sizes.len().min(from + rise + 1)).map(move |to| (from, to))
         });
         let moves = pairs.map(|(from, to)| (from, to, whole.part(states(from), states(to))));
-        let steady = FiniteChain::new(Time::Continuous, moves).unwrap().steady_state();
+        let steady = FiniteChain::new(TimeAxis::Continuous, moves).unwrap().steady_state();
         match whole.stationary() {
             Err(_) => prop_assert!(steady.unwrap_err().to_string().contains("reducible")),
             Ok(dense) => for (got, want) in steady.unwrap().levels().flatten().zip(dense) {

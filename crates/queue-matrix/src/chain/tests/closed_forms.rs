@@ -1,14 +1,14 @@
 use super::{as_rates, scalars, solver};
 use crate::testing::assert_close;
-use crate::{Accuracy, Block, Convergence, FiniteChain, Gm1Type, Mg1Type, Qbd, Time};
+use crate::{Accuracy, Block, Convergence, FiniteChain, Gm1Type, Mg1Type, Qbd, TimeAxis};
 use queue_core::{Kind, Pmf};
 
 #[test]
 fn the_simple_queue_is_geometric_down_to_underflow() {
     for load in [1e-30, 0.5, 0.999] {
         let [down, stay, up] = scalars([1.0, -1.0 - load, load]);
-        let queue = Qbd::new(Time::Continuous, &down, &stay, &up).unwrap();
-        let reversed = Gm1Type::new(Time::Continuous, [up, stay, down]).unwrap();
+        let queue = Qbd::new(TimeAxis::Continuous, &down, &stay, &up).unwrap();
+        let reversed = Gm1Type::new(TimeAxis::Continuous, [up, stay, down]).unwrap();
         let far = (-685.0 / f64::ln(load)) as u64;
         for steady in [queue.steady_state().unwrap(), reversed.steady_state().unwrap()] {
             assert_close(steady.level(far).unwrap()[0], (1.0 - load) * load.powf(far as f64), 1e-9);
@@ -30,7 +30,7 @@ fn constant_service_has_the_moments_of_pollaczek_and_borel() {
     let load = 0.9;
     let arrivals = Pmf::poisson(load).unwrap();
     let blocks: Vec<_> = arrivals.masses().iter().flat_map(|&mass| scalars([mass])).collect();
-    let queue = Mg1Type::new(Time::Discrete, &blocks).unwrap();
+    let queue = Mg1Type::new(TimeAxis::Discrete, &blocks).unwrap();
     let [idle, starts] = scalars([0.5, 0.5]);
     let busy =
         queue.clone().with_boundary([idle, starts], &blocks[0]).unwrap().busy_period().unwrap();
@@ -53,11 +53,11 @@ fn modulated(rates: &[f64], switching: f64) -> Vec<Block> {
 fn phases_that_hardly_mix_are_solved_quickly_and_exactly() {
     for switching in [1e-3, 1e-9, 1e-20, 1e-60] {
         let blocks = modulated(&[1.5, 0.25, 1.25, 0.5], switching);
-        let steady = Mg1Type::new(Time::Continuous, &blocks).unwrap().steady_state().unwrap();
+        let steady = Mg1Type::new(TimeAxis::Continuous, &blocks).unwrap().steady_state().unwrap();
         assert!(steady.iterations() < 250 && steady.residual() < 1e-15);
         assert_close(steady.exceeds(0).unwrap().get(), 0.875, 1e-12);
         let blocks = blocks.into_iter().rev();
-        let reversed = Gm1Type::new(Time::Continuous, blocks).unwrap().steady_state().unwrap();
+        let reversed = Gm1Type::new(TimeAxis::Continuous, blocks).unwrap().steady_state().unwrap();
         assert_close(reversed.mean(), steady.mean(), 1e-11);
         assert_close(reversed.level(40).unwrap()[1], steady.level(40).unwrap()[1], 1e-11);
     }
@@ -65,7 +65,7 @@ fn phases_that_hardly_mix_are_solved_quickly_and_exactly() {
 
 #[test]
 fn a_load_near_1_changes_to_doubling() {
-    let queue = Mg1Type::new(Time::Continuous, modulated(&[1.499, 0.499], 1e-3)).unwrap();
+    let queue = Mg1Type::new(TimeAxis::Continuous, modulated(&[1.499, 0.499], 1e-3)).unwrap();
     let g = queue.g().unwrap();
     assert_eq!((g.method().name(), g.kind()), ("doubling", Kind::Exact));
     assert!(g.iterations() < 60, "{}", g.iterations());
@@ -87,7 +87,7 @@ fn a_long_overloaded_buffer_is_geometric_from_the_top() {
             (above, above, stay_above),
         ]
     });
-    let steady = FiniteChain::new(Time::Continuous, moves).unwrap().steady_state().unwrap();
+    let steady = FiniteChain::new(TimeAxis::Continuous, moves).unwrap().steady_state().unwrap();
     assert_close(steady.level(top - 990).unwrap()[0], 0.5f64.powi(991), 1e-12);
     assert_eq!(steady.level(top + 1), None);
     assert_eq!(steady.level(usize::MAX), None);

@@ -1,6 +1,6 @@
 use super::{as_rates, scalars, solver};
 use crate::testing::hostile;
-use crate::{Accuracy, Block, Convergence, FiniteChain, Gm1Type, Mg1Type, Solver, Time};
+use crate::{Accuracy, Block, Convergence, FiniteChain, Gm1Type, Mg1Type, Solver, TimeAxis};
 use proptest::prelude::*;
 use queue_core::{Error, Limits, Result};
 
@@ -12,7 +12,7 @@ fn assert_says<T: std::fmt::Debug>(result: Result<T>, words: &str) {
 
 #[test]
 fn bad_blocks_are_named() {
-    let discrete = |blocks: &[Block]| Mg1Type::new(Time::Discrete, blocks);
+    let discrete = |blocks: &[Block]| Mg1Type::new(TimeAxis::Discrete, blocks);
     assert_says(Block::from_rows([&[1.0, 2.0][..], &[3.0]]), "row 1 has 1 entries");
     assert_says(discrete(&[]), "2 blocks at least");
     assert_says(discrete(&[Block::identity(2), Block::zeros(2, 3)]), "block 1 is 2 by 3");
@@ -21,22 +21,22 @@ fn bad_blocks_are_named() {
         discrete(&scalars([0.5, 0.25, 0.125])),
         "phase 0 of a repeating level sum to 0.875",
     );
-    assert_says(discrete(&scalars([2.0, -3.0, 1.0])), "Time::Continuous");
+    assert_says(discrete(&scalars([2.0, -3.0, 1.0])), "TimeAxis::Continuous");
     let queue = discrete(&scalars([0.5, 0.25, 0.25])).unwrap();
     let [half, quarter] = scalars([0.5, 0.25]);
     assert_says(queue.clone().with_boundary([&half], &half), "of level 0 sum to 0.5");
     assert_says(queue.with_boundary([&half, &half], quarter), "level 1 to level 0 sums to 0.25");
     let gap = [(0, usize::MAX, Block::identity(1))];
-    assert_says(FiniteChain::new(Time::Discrete, gap), "no block starts from level 1844");
+    assert_says(FiniteChain::new(TimeAxis::Discrete, gap), "no block starts from level 1844");
 }
 
 #[test]
 fn chains_without_one_steady_state_are_refused() {
     let apart = [0.5, 0.25, 0.25].map(|weight| Block::identity(2).scaled(weight));
-    assert_says(Mg1Type::new(Time::Discrete, apart), "phase 1 cannot be reached from phase 0");
+    assert_says(Mg1Type::new(TimeAxis::Discrete, apart), "phase 1 cannot be reached from phase 0");
     // Each move changes both the phase and the level, so the parity of their sum never changes.
     let swap = |weight| Block::from_rows([[0.0, weight], [weight, 0.0]]).unwrap();
-    let parity = Mg1Type::new(Time::Discrete, [swap(0.75), swap(0.0), swap(0.25)]).unwrap();
+    let parity = Mg1Type::new(TimeAxis::Discrete, [swap(0.75), swap(0.0), swap(0.25)]).unwrap();
     let held =
         parity.clone().with_boundary([Block::identity(2).scaled(0.75), swap(0.25)], swap(0.75));
     assert_says(held.unwrap().steady_state(), "of level 0 cannot be reached");
@@ -44,7 +44,7 @@ fn chains_without_one_steady_state_are_refused() {
     for (weights, load) in
         [([0.25, 0.25, 0.5], 2.0), ([0.5, 0.0, 0.5], 1.0), ([0.0, 1.0, 0.0], 1.0)]
     {
-        let queue = Mg1Type::new(Time::Discrete, scalars(weights)).unwrap();
+        let queue = Mg1Type::new(TimeAxis::Discrete, scalars(weights)).unwrap();
         assert_eq!(queue.g().unwrap_err(), Error::Unstable { load });
     }
 }
@@ -53,7 +53,7 @@ fn chains_without_one_steady_state_are_refused() {
 fn an_iteration_stops_at_its_cap_and_at_the_limits() {
     let block = |weight| Block::from_fn(9, 9, |i, j| weight / (1 + (3 * i + j) % 7) as f64);
     let queue =
-        Mg1Type::new(Time::Continuous, as_rates([1.0, 0.0, 0.9].map(block).into())).unwrap();
+        Mg1Type::new(TimeAxis::Continuous, as_rates([1.0, 0.0, 0.9].map(block).into())).unwrap();
     for convergence in [Convergence::Automatic, Convergence::Linear, Convergence::Quadratic] {
         let hasty = solver(convergence, Accuracy::Entrywise).with_max_iterations(2);
         let error = queue.clone().with_solver(hasty).g().unwrap_err();
@@ -73,8 +73,8 @@ proptest! {
     ) {
         let blocks = as_rates(entries.chunks(4).map(|e| Block::from_row_major(2, 2, e.to_vec())).collect());
         let solver = Solver::default().with_accuracy(accuracy);
-        let falling = Mg1Type::new(Time::Continuous, &blocks).map(|chain| chain.with_solver(solver));
-        let rising = Gm1Type::new(Time::Continuous, &blocks).map(|chain| chain.with_solver(solver));
+        let falling = Mg1Type::new(TimeAxis::Continuous, &blocks).map(|chain| chain.with_solver(solver));
+        let rising = Gm1Type::new(TimeAxis::Continuous, &blocks).map(|chain| chain.with_solver(solver));
         if let Ok(busy) = falling.clone().and_then(|chain| chain.busy_period()) {
             prop_assert!(busy.mean() >= 0.0 && busy.variance() >= 0.0);
         }
@@ -89,7 +89,7 @@ proptest! {
         let moves = (0..3).flat_map(|from: usize| {
             blocks.iter().enumerate().map(move |(i, b)| (from, (from + i).saturating_sub(1).min(2), b))
         });
-        if let Ok(steady) = FiniteChain::new(Time::Continuous, moves).and_then(|c| c.steady_state()) {
+        if let Ok(steady) = FiniteChain::new(TimeAxis::Continuous, moves).and_then(|c| c.steady_state()) {
             prop_assert!((steady.levels().flatten().sum::<f64>() - 1.0).abs() < 1e-12);
         }
     }
