@@ -3,14 +3,14 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 use teletraffic::analytic::{PeriodicMultiplex, PermitLoop};
-use teletraffic::discrete::{self, Gcra, JitterBehindFifo, JitterMargin};
+use teletraffic::discrete::{Gcra, JitterBehindFifo, JitterMargin};
 use teletraffic::matrix::{self, CorrelatedSwitch, SingleServerQueue, ldoll};
 use teletraffic::sim::systems::{self, JitteredSource, Ldoll, OpticalNetwork, Tandem, Terminals};
 use teletraffic::sim::{Buffer, Event, Measures, Options, Policer, rare_loss};
 use teletraffic::{
-    Answer, Batched, Capacity, Error, Load, Map, Matrix, OnOff, Pmf, Poisson, Probability, Rate,
-    Rational, Renewal, Result, Seconds, Slots, SlottedBatches, SlottedMap, SlottedPeriodic,
-    SlottedRenewal, SlottedSource, Superposition, TimeLaw, Traffic,
+    Answer, Batched, Capacity, Error, Load, Map, Matrix, OnOff, Pmf, Poisson, Probability, PushOut,
+    Rate, Rational, Renewal, Result, Seconds, SlotOrder, Slots, SlottedBatches, SlottedMap,
+    SlottedPeriodic, SlottedRenewal, SlottedSource, Superposition, TimeLaw, Traffic,
 };
 
 fn samples(arrivals: u64) -> Options {
@@ -44,17 +44,13 @@ fn assert_delay(measures: &Measures, exact: &Pmf) -> Result<()> {
 
 #[test]
 fn a_source_jittered_by_poisson_traffic_matches_its_chain() -> Result<()> {
-    let orders = [
-        (SlotOrder::First, discrete::SlotOrder::First),
-        (SlotOrder::Last, discrete::SlotOrder::Last),
-    ];
     for (spacing, leak, limit, load) in [("5/2", "2/5", "2", 0.4), ("3", "3/8", "3/4", 0.5)] {
         let (spacing, leak, limit) = (spacing.parse()?, leak.parse()?, limit.parse()?);
         let background = SlottedBatches::new(Pmf::poisson(load)?)?;
         let system = JitteredSource::new(SlottedPeriodic::new(spacing)?, background, leak, limit)?;
         let mut exact = Vec::new();
-        for (order, exact_order) in orders {
-            let chain = JitterBehindFifo::new(spacing, leak, Load::new(load)?, exact_order)?;
+        for order in [SlotOrder::First, SlotOrder::Last] {
+            let chain = JitterBehindFifo::new(spacing, leak, Load::new(load)?, order)?;
             exact.push(chain.loss(limit)?.get());
             let bucket = system.clone().with_order(order).run(&samples(1_000_000))?;
             assert_probability(bucket.loss()?, exact[exact.len() - 1]);
@@ -86,11 +82,9 @@ const CLASSES: [(u16, ldoll::Class); 2] =
 #[test]
 fn an_ldoll_outlet_matches_its_chain_by_either_push_out() -> Result<()> {
     let (load, share, capacity) = (Load::new(1.05)?, Probability::new(0.4)?, Capacity::new(6)?);
-    let rules =
-        [(PushOut::Youngest, ldoll::PushOut::Youngest), (PushOut::Oldest, ldoll::PushOut::Oldest)];
-    for (rule, exact_rule) in rules {
+    for rule in [PushOut::Youngest, PushOut::Oldest] {
         let chain = ldoll::OneOutlet::new(ldoll::Inlets::new(3, load, share)?, capacity, 5)?
-            .with_push_out(exact_rule);
+            .with_push_out(rule);
         let system = Ldoll::new(3, load, share, capacity, 5)?.with_push_out(rule);
         let buffer = system.run(&samples(2_000_000))?;
         let mut held = 0.0;
