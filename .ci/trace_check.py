@@ -39,7 +39,7 @@ def main() -> None:
         if got != want:
             sys.exit(f"expected {want}")
     for name in READING:
-        report = json.loads(run(binary, folder / name, "fit"))
+        report = json.loads(run(binary, folder / name, "fit --multiples 1.5,2,4"))
         ratios = next(fit["ratios"] for fit in report["fits"] if fit["family"] == report["best"])
         print(f"{name}: the {report['best']} fit's bursts over the replay's: {ratios}")
         if not all(ratio is not None and 1 / 1.5 <= ratio <= 1.5 for ratio in ratios):

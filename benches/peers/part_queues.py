@@ -3,8 +3,9 @@
 import math
 from itertools import pairwise
 
-from harness import at_least, at_most, best_seconds, rust
 from line_solver.api.qsys import qsys_mapg1k
+
+from harness import at_least, at_most, best_seconds, rust
 
 # M/D/1/1000 at load 0.8, from the textbook recursion at 400 digits.
 EXACT = 2.05808298540856e-188

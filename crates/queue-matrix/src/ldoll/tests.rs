@@ -2,7 +2,7 @@
 
 use super::*;
 use proptest::prelude::*;
-use queue_core::{Capacity, Error, Limits, Load, Probability, Result};
+use queue_core::{Capacity, Error, Limits, Load, Probability, PushOut, Result};
 
 const CLASSES: [Class; 2] = [Class::LowLoss, Class::LowDelay];
 

@@ -22,9 +22,9 @@ pub(crate) struct Fit {
     /// The loss at which the fits are checked against the replay
     #[arg(long, value_name = "P", default_value = "1%", allow_hyphen_values = true)]
     loss: Probability,
-    /// The rates at which they are checked, as multiples of the mean rate
-    #[arg(long, value_name = "LIST", default_value = "1.5,2,4", value_delimiter = ',')]
-    multiples: Vec<f64>,
+    /// The rates at which they are checked, as multiples of the mean rate [default: 1.25,1.5,2,4]
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    multiples: Option<Vec<f64>>,
     #[command(flatten)]
     reading: ReadOptions,
 }
@@ -33,10 +33,9 @@ impl Fit {
     pub(super) fn run(&self, output: &mut Output) -> Result<()> {
         super::check_apart(self.output.as_deref(), Some(&self.trace))?;
         let trace = self.reading.read(&self.trace, output)?;
-        let report = Fitter::new()
-            .with_target(self.loss)
-            .with_multiples(self.multiples.clone())
-            .fit(&trace)?;
+        let fitter = Fitter::new().with_target(self.loss);
+        let report =
+            self.multiples.clone().into_iter().fold(fitter, Fitter::with_multiples).fit(&trace)?;
         let chosen = match self.family {
             None => report.best(),
             Some(family) => {
