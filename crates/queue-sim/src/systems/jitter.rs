@@ -16,9 +16,9 @@ use queue_core::{Contract, Rate, Rational, Result, Seconds, SlotOrder, SlottedPe
 /// for a whole replication, so run many short ones.
 ///
 /// ```
-/// use queue_core::{Pmf, SlottedBatches, SlottedPeriodic};
+/// use queue_core::{Pmf, SlotOrder, SlottedBatches, SlottedPeriodic};
 /// use queue_sim::Options;
-/// use queue_sim::systems::{JitteredSource, SlotOrder};
+/// use queue_sim::systems::JitteredSource;
 ///
 /// let source = SlottedPeriodic::new("5/2".parse()?)?;
 /// let background = SlottedBatches::new(Pmf::poisson(0.4)?)?;
