@@ -13,6 +13,8 @@ use queue_core::{Limits, Result};
 
 /// The arrivals from one look at the limits and the listener to the next.
 const ROUND: u64 = 1 << 17;
+/// Gaps are drawn this many at a time: drawing and deciding each fit the registers, but not both.
+const AHEAD: usize = 256;
 
 /// The source is part 0 and the station is part 1.
 pub(super) struct Shortcut<'a> {
@@ -114,14 +116,19 @@ impl Feed {
         let (mut bucket, mut random) = (*state, self.random.clone());
         let (clock, origin) = (self.clock, (self.first_class, 0));
         let (mut next, mut gap, mut counted) = (self.next, Ticks::ZERO, 0);
-        for arrival in 0..arrivals {
-            if !bucket.admit(next) {
-                meter.accept(origin, arrival - counted);
-                meter.refuse(origin);
-                counted = arrival + 1;
+        let mut gaps = [Ticks::ZERO; AHEAD];
+        for first in (0..arrivals).step_by(AHEAD) {
+            let gaps = &mut gaps[..AHEAD.min((arrivals - first) as usize)];
+            gaps.fill_with(|| poisson_gap(mean, clock, &mut random));
+            for (arrival, gap) in (first..).zip(&*gaps) {
+                if !bucket.admit(next) {
+                    meter.accept(origin, arrival - counted);
+                    meter.refuse(origin);
+                    counted = arrival + 1;
+                }
+                next = Ticks(next.0 + gap.0);
             }
-            gap = poisson_gap(mean, clock, &mut random);
-            next = Ticks(next.0 + gap.0);
+            gap = gaps[gaps.len() - 1];
         }
         meter.accept(origin, arrivals - counted);
         (*state, self.random, self.now, self.next) = (bucket, random, next - gap, next);
