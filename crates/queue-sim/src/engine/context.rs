@@ -35,10 +35,12 @@ pub struct Context {
     pub(super) in_transit: VecDeque<(usize, Cell)>,
     pub(super) created: u64,
     /// The cells that have been lost or have left.
-    pub(super) gone: u64,
+    pub(crate) gone: u64,
     pub(super) measured: bool,
     /// The sources whose trace has not ended; `None` in a network without traces.
     pub(crate) traces_playing: Option<usize>,
+    /// The meters know this too, but finding one costs more than asking here.
+    loss_only: bool,
     sources: u32,
     replication: u64,
     observer: Option<Observer>,
@@ -63,6 +65,7 @@ impl Context {
             gone: 0,
             measured: false,
             traces_playing: None,
+            loss_only: experiment.design.loss_only,
             sources: 0,
             replication,
             observer: experiment.network.observer.clone(),
@@ -193,15 +196,18 @@ impl Context {
     /// Records the time that `cell` spends in the part.
     #[inline(always)]
     pub fn record_delay(&mut self, cell: &Cell, delay: Ticks) {
-        self.meter().delay(cell.origin(), delay);
+        if !self.loss_only {
+            self.meter().delay(cell.origin(), delay);
+        }
         self.tell(cell, || Event::Delayed(self.seconds(delay)));
     }
 
     /// Records that the part holds this many cells from now on.
     #[inline(always)]
     pub fn record_occupancy(&mut self, cells: usize) {
-        let now = self.now;
-        self.meter().occupy(now, cells);
+        if !self.loss_only {
+            self.stations[self.part].meter.occupy(self.now, cells);
+        }
     }
 
     #[inline(always)]

@@ -7,7 +7,7 @@ use crate::{Cell, Context, Part, Random, Sampler, Ticks, TimeScales};
 use queue_core::{Capacity, Error, Result, TimeForm, TimeLaw};
 
 /// Enough to spread the cost of clearing the line, and few enough to stay in the cache.
-const MOST_LINGERING: u64 = 64;
+const LINGERING: u64 = 64;
 
 /// A FIFO buffer with one or more servers: G/G/c/K.
 ///
@@ -32,7 +32,8 @@ pub struct Buffer {
     pub(crate) servers: u64,
     pub(crate) service: Sampler,
     hold: Hold,
-    /// Cells that have left may stay in a line shorter than this, to be cleared together.
+    /// Cells that have left may stay in a line shorter than this, to be cleared together. It is 0
+    /// where it matters when each one leaves.
     may_linger: u64,
 }
 
@@ -90,7 +91,9 @@ impl Buffer {
         clock: Clock,
         random: &mut Random,
     ) -> Option<Ticks> {
-        let full = |places: Option<Capacity>| places.is_some_and(|n| line.len() as u64 >= n.get());
+        let full = |places: Option<Capacity>| {
+            places.and_then(|places| line.falls_below(places.get())).is_some_and(|free| free > now)
+        };
         if full(self.capacity) || (tagged && full(self.tagged_capacity)) {
             return None;
         }
@@ -102,15 +105,17 @@ impl Buffer {
     pub(crate) fn drop_timers(&mut self, loss_only: bool) {
         self.hold.untimed = true;
         if loss_only {
-            let limits = [self.capacity, self.tagged_capacity].into_iter().flatten();
-            self.may_linger = limits.map(Capacity::get).fold(MOST_LINGERING, u64::min);
+            self.may_linger = LINGERING;
         }
     }
 
     /// Brings a buffer without timers up to the present.
     #[inline(always)]
     pub(crate) fn catch_up(&mut self, context: &mut Context) {
-        if self.hold.untimed {
+        if self.may_linger > 0 {
+            context.gone += self.hold.line.clear_due(context.now);
+            self.may_linger = self.hold.line.len() as u64 + LINGERING;
+        } else if self.hold.untimed {
             self.hold.catch_up(context);
         }
     }

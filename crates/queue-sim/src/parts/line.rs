@@ -26,6 +26,13 @@ impl<T> Line<T> {
         (self.len() - self.0.partition_point(|item| item.0 <= now)) as u64
     }
 
+    /// Drops the items that have left by `now`, and counts them.
+    pub(super) fn clear_due(&mut self, now: Ticks) -> u64 {
+        let due = self.len() as u64 - self.staying(now);
+        self.0.drain(..due as usize);
+        due
+    }
+
     /// The departure that leaves fewer than `count` behind, if there are so many.
     #[inline(always)]
     pub(super) fn falls_below(&self, count: u64) -> Option<Ticks> {
