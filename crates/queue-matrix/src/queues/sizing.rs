@@ -34,9 +34,16 @@ pub(super) fn check_digits(levels: u64) -> Result<()> {
     if levels <= MOST_LEVELS {
         return Ok(());
     }
-    let (needed, limit) = (levels as f64, MOST_LEVELS as f64);
-    let what = "a loss that falls this slowly, to nine digits,";
-    Err(Error::TooLarge { what, needed, limit, unit: "levels" })
+    Err(too_slow_a_fall())
+}
+
+/// The error for a buffer that is too long whatever the limits are.
+pub(super) fn too_slow_a_fall() -> Error {
+    Error::unsupported(
+        "the loss falls so slowly that the buffer's chain passes five million levels, \
+         where rounding costs the ninth digit",
+        "ask for a smaller capacity or a higher loss, or move the load away from 1",
+    )
 }
 
 /// The least value of a law that starts at `shift`.

@@ -6,6 +6,7 @@ use super::model::Model;
 use crate::queues::poisson::Depth;
 use crate::queues::sizing::{
     MOST_LEVELS, bounded_loss, check_curve, check_digits, check_reachable, loss_floor,
+    too_slow_a_fall,
 };
 use queue_core::{Error, Limits, Probability, Result};
 use queue_numerics::roots::{gallop, least_integer};
@@ -238,16 +239,11 @@ pub(super) fn least_capacity(buffer: &impl Buffer, target: Probability) -> Resul
     // A pass rounds a little differently from `loss`, which has the last word.
     let meets = |capacity: u64| Ok(loss(buffer, capacity)? <= target);
     if !meets(found)? {
-        return gallop(found, u64::MAX, meets)?.ok_or_else(|| past_the_largest(target.get()));
+        return gallop(found, u64::MAX, meets)?.ok_or_else(too_slow_a_fall);
     }
     let spare = found - buffer.least();
     let first_miss = gallop(0, spare, |fewer| Ok::<_, Error>(!meets(found - fewer)?))?;
     Ok(first_miss.map_or(buffer.least(), |fewer| found - fewer + 1))
-}
-
-fn past_the_largest(target: f64) -> Error {
-    let (needed, limit) = ((1.0 / target).min(f64::MAX), u64::MAX as f64);
-    Error::TooLarge { what: "a loss this low", needed, limit, unit: "places" }
 }
 
 /// The least capacity that meets `target`, and whether it or the one before is within rounding of it.
@@ -284,7 +280,7 @@ fn leap_to(pass: &mut Pass<impl Buffer>, missed: u64, target: f64) -> Result<u64
     let mut stops =
         |capacity| Ok::<_, Error>(pass.loss(capacity).map_or(true, |loss| loss <= target));
     if !stops(u64::MAX)? {
-        return Err(past_the_largest(target));
+        return Err(too_slow_a_fall());
     }
     let mut high = missed.saturating_mul(4);
     while !stops(high)? {

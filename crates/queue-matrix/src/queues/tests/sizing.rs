@@ -18,8 +18,23 @@ fn huge_buffers_are_answered_where_the_loss_has_settled() {
         );
     }
     let refusal = bucket(poisson(1.0 - 1e-9)).loss(places(1_000_000_000));
-    assert!(matches!(refusal, Err(Error::TooLarge { .. })));
+    assert!(matches!(refusal, Err(Error::Unsupported { .. })));
     assert!(matches!(bucket(poisson(0.5)).curve(places(u64::MAX)), Err(Error::TooLarge { .. })));
+}
+
+#[test]
+fn a_bound_that_no_limit_lifts_has_its_own_remedy() {
+    let (nearly_full, size) = (poisson(1.0 - 1e-9), places(1_000_000_000));
+    let servers = MultiServerQueue::new(poisson(2.0 - 1e-9), &exponential(), 2).unwrap();
+    let refusals = [
+        bucket(&nearly_full).occupancy(size).unwrap_err(),
+        bucket(&nearly_full).least_capacity(chance(1e-12)).unwrap_err(),
+        bucket(poisson(1.0)).least_capacity(chance(1e-30)).unwrap_err(),
+        servers.loss(size).unwrap_err(),
+    ];
+    for refusal in refusals {
+        assert!(refusal.to_string().ends_with("move the load away from 1"), "{refusal}");
+    }
 }
 
 #[test]
