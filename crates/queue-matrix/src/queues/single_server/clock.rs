@@ -61,7 +61,7 @@ impl<'a> Clock<'a> {
 
     /// The mean number of ticks in `time` on the paths that lead to a full buffer, at most.
     fn tilted_ticks(&self, time: f64) -> f64 {
-        (self.rate + self.model.arrivals.added_rate(self.model.tilt())) * time
+        self.model.tilted_rate(self.rate) * time
     }
 
     /// The number of ticks in `time` past which `depth` sees nothing.

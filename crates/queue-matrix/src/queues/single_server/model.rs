@@ -1,11 +1,11 @@
 //! The arrivals and the service of a single-server queue, in the form that the solver reads.
 
 use super::counts::Counts;
-use crate::block::Block;
+use crate::block::{Block, Sojourn};
 use queue_core::{Error, Limits, Map, PhaseType, Pmf, Result, Seconds, TimeForm, TimeLaw};
 use queue_numerics::dense::Absorbing;
 use queue_numerics::roots::least_integer;
-use queue_numerics::vector::dot;
+use queue_numerics::vector::{add_scaled, dot};
 use std::convert::Infallible;
 
 /// Batches at the arrivals of a Markovian arrival process.
@@ -55,22 +55,40 @@ impl Arrivals {
         self.sizes.expectation(|size| (exponent * size as f64).exp_m1())
     }
 
-    /// The rate of steps that weighing each arrival by `tilt` adds to the busiest phase.
-    pub(super) fn added_rate(&self, tilt: f64) -> f64 {
-        self.peak_rate() * self.size_growth(tilt.ln())
-    }
-
     /// Whether `E[exp(exponent * arrivals in t)]` grows more slowly than `exp(rate * t)`.
     fn grows_slower(&self, exponent: f64, rate: f64) -> bool {
         let growth = self.size_growth(exponent);
+        if growth > DECAY_RANGE.1.exp() {
+            return false;
+        }
         if let [only] = self.rates[..] {
             return growth * only < rate;
+        }
+        if growth > 1.0 {
+            // Exits this negative would cancel the moves, so go from one batch to the next.
+            let exits: Vec<_> = self.rates.iter().map(|batches| rate + batches).collect();
+            return Sojourn::new(&self.silent, &exits).is_ok_and(|sojourn| {
+                powers_vanish(sojourn.times(self.arriving.clone()).scaled(1.0 + growth))
+            });
         }
         let mut moves = self.silent.clone();
         moves.add_scaled(1.0 + growth, &self.arriving);
         let exits: Vec<_> = self.rates.iter().map(|batches| rate - growth * batches).collect();
         finite_times(moves.as_slice(), &exits).is_some()
     }
+}
+
+/// Whether the powers of these `weights` tend to 0: so they do if, as the states are censored one
+/// by one, each returns to itself with a weight under 1.
+fn powers_vanish(mut weights: Block) -> bool {
+    (0..weights.rows()).rev().all(|last| {
+        let (leaving, onward) = (1.0 - weights[(last, last)], weights.row(last)[..last].to_vec());
+        for from in 0..last {
+            let visits = weights[(from, last)] / leaving;
+            add_scaled(&mut weights.row_mut(from)[..last], visits, &onward);
+        }
+        leaving > 0.0
+    })
 }
 
 /// The mean time to absorption from each state, if it is finite although some `exits` are negative.
@@ -156,9 +174,11 @@ pub(super) struct Model {
     /// The `d` for which the occupancy law falls like `exp(-d n)`: negative in overload. It is
     /// rounded towards 0, and only sets scales and bounds.
     pub(super) decay: f64,
+    /// A bound on the rate at which the weight of the tilted arrivals grows, per second.
+    growth_rate: f64,
 }
 
-/// A decay steeper than these is taken as these, so that its powers stay in the range of floats.
+/// A decay steeper than these, for an arrival or for a batch, is taken as these, so that its powers stay in the range of floats.
 const DECAY_RANGE: (f64, f64) = (-30.0, 340.0);
 /// So many e-foldings of decay leave nothing that a float can show, whatever the factor before them.
 const VANISHED: f64 = 2000.0;
@@ -169,13 +189,15 @@ impl Model {
         let cubes = (arrivals.phases() as f64).powi(3) + (dense_service as f64).powi(3);
         Limits::current().check("a queue of this many phases", 0.0, 64.0 * cubes)?;
         let load = arrivals.mean_rate * service.mean;
-        let mut model = Self { arrivals, service, load, decay: 0.0 };
-        model.decay = model.find_decay();
+        let mut model = Self { arrivals, service, load, decay: 0.0, growth_rate: 0.0 };
+        if let Some(rate) = model.find_growth_rate() {
+            (model.decay, model.growth_rate) = (model.service.cumulant(rate), rate.max(0.0));
+        }
         Ok(model)
     }
 
     /// Solves `E[exp(d (arrivals in a service - 1))] = 1` by way of the growth rate in time.
-    fn find_decay(&self) -> f64 {
+    fn find_growth_rate(&self) -> Option<f64> {
         let unit = (1.0 - self.load).signum() / self.service.mean;
         let is_inside = |magnitude: f64| {
             let decay = self.service.cumulant(magnitude * unit);
@@ -184,7 +206,7 @@ impl Model {
         };
         let (least, greatest) = (1e-12f64, 1e101f64);
         if !is_inside(least) {
-            return 0.0;
+            return None;
         }
         // Only near the pole of a chain of phases do the last bits matter.
         let idle_bits = if self.service.chain.is_some() { 0 } else { 32 };
@@ -193,12 +215,20 @@ impl Model {
             least_integer(least.to_bits() >> idle_bits, greatest.to_bits() >> idle_bits, |bits| {
                 Ok::<_, Infallible>(!is_inside(magnitude(bits)))
             });
-        self.service.cumulant(magnitude(outside - 1) * unit)
+        Some(magnitude(outside - 1) * unit)
     }
 
     /// The weight per arrival that keeps the paths to a full buffer in the range of floats.
     pub(super) fn tilt(&self) -> f64 {
         self.decay.max(0.0).exp()
+    }
+
+    /// A bound on the rate of some steps on the paths to a full buffer, given their `plain` rate.
+    pub(super) fn tilted_rate(&self, plain: f64) -> f64 {
+        let arrivals = &self.arrivals;
+        let in_busiest_phase = arrivals.peak_rate() * arrivals.size_growth(self.decay.max(0.0));
+        // Regular traffic cannot stay in its busiest phase, and has a far lower bound.
+        (plain + in_busiest_phase).min(arrivals.clock_rate() + 2.0 * self.growth_rate)
     }
 
     /// A number of places past which one end of the buffer no longer feels the other.

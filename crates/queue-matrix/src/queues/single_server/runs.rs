@@ -19,7 +19,7 @@ pub(super) fn loss_runs(model: &Model, capacity: u64) -> Result<LossRuns> {
         return LossRuns::geometric(arrivals.mean_rate / rate);
     }
     let tilt = model.tilt();
-    let batches = (arrivals.peak_rate() + arrivals.added_rate(tilt)) * service.longest();
+    let batches = model.tilted_rate(arrivals.peak_rate()) * service.longest();
     // No service that starts further than this from the top adds to any run.
     let reach = Depth::Underflow.poisson_bound(batches) * arrivals.sizes.last() as f64;
     let capacity =
