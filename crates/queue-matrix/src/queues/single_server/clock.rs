@@ -1,12 +1,12 @@
 //! Counts arrivals in a fixed time by uniformisation: as steps at the ticks of a Poisson clock.
 
-use super::counts::{ALWAYS_KEPT, Counts, check_cost};
+use super::counts::{ALWAYS_KEPT, Counts, check_cost, common_divisor};
 use super::model::Model;
-use super::strip::{add_product, cost_per_entry};
+use super::strip::{add_product, cost_per_entry, memory_penalty};
 use crate::block::Block;
 use crate::queues::poisson::Depth;
 use queue_core::Result;
-use queue_numerics::vector::{add_scaled, dot, scale, sum};
+use queue_numerics::vector::{add_scaled, dispatch, dot, scale, sum};
 
 /// The arrival process, seen at the ticks of a clock that is as fast as its fastest phase.
 pub(super) struct Clock<'a> {
@@ -28,7 +28,7 @@ impl<'a> Clock<'a> {
         (0..silent.rows()).for_each(|phase| silent[(phase, phase)] += rate);
         let [silent, arriving] =
             [silent, arrivals.arriving.clone()].map(|rates| rates.scaled(1.0 / rate));
-        let mut sizes = model.sizes(tilt, horizon)?;
+        let mut sizes = model.sizes(tilt, horizon, depth)?;
         sizes.trim(depth.tolerance());
         Ok(Self { model, rate, silent, arriving, sizes, depth })
     }
@@ -54,9 +54,15 @@ impl<'a> Clock<'a> {
     }
 
     pub(super) fn cost(&self, ticks: f64, entries: f64) -> f64 {
+        self.cost_on_lattice(ticks, entries, 1)
+    }
+
+    /// The same for a table in which only the multiples of `stride` occur.
+    pub(super) fn cost_on_lattice(&self, ticks: f64, entries: f64, stride: usize) -> f64 {
         let sizes = self.sizes.table.row(0).iter().filter(|&&weight| weight > 0.0).count();
-        let per_entry = 2.0 * cost_per_entry(self.silent.rows()) + 0.5 * sizes as f64 + 6.0;
-        ticks * (entries * per_entry + 1000.0)
+        let adding = sizes as f64 / (stride as f64).powi(2);
+        let per_entry = 2.0 * cost_per_entry(self.silent.rows()) + 0.5 * adding + 6.0;
+        ticks * (entries * per_entry * memory_penalty(entries) + 1000.0)
     }
 
     /// The mean number of ticks in `time` on the paths that lead to a full buffer, at most.
@@ -99,7 +105,7 @@ impl<'a> Clock<'a> {
         }
         // Doubling a short time costs the logarithm of the ticks, which stiff phases need.
         let doublings = (ticks / horizon.clamp(4, 128) as f64).log2().ceil().clamp(0.0, 1000.0);
-        let least_counts = (self.model.arrivals.mean_rate * time).min(horizon as f64);
+        let least_counts = self.model.arrivals.likely_peak(time).min(horizon as f64);
         check_cost(
             0.0,
             copies * doublings.min(1.0) * Counts::doubling_cost(phases, least_counts / 2.0),
@@ -121,14 +127,13 @@ impl<'a> Clock<'a> {
     /// Panjer's recursion for a compound Poisson count, in multiples of the sizes' common divisor.
     fn count_in_one_phase(&self, time: f64, copies: f64) -> Result<Counts> {
         let sizes = self.sizes.table.row(0);
-        let occurring = (1..sizes.len()).filter(|&size| sizes[size] > 0.0);
-        let stride = occurring.fold(0, num_integer::gcd).max(1);
+        let stride = common_divisor(sizes).max(1);
         let by_size = sizes.iter().step_by(stride).enumerate().skip(1);
         let factors: Vec<_> =
             by_size.map(|(size, p)| self.rate * time * size as f64 * p).rev().collect();
         let (mean, reach) = (sum(&factors), factors.len());
-        let check =
-            |terms: f64| check_cost(terms * stride as f64, copies * terms * (reach + 10) as f64);
+        let each = (reach + 10) as f64 * memory_penalty(reach as f64);
+        let check = |terms: f64| check_cost(terms * stride as f64, copies * terms * each);
         // Zeros stand for the counts below 0, and `least` is where the weights have not underflowed.
         let mut weights = vec![0.0; reach];
         weights[reach - 1] = 1.0;
@@ -136,9 +141,13 @@ impl<'a> Clock<'a> {
         let tolerance = (1e-4 * self.depth.tolerance()).max(1e-315);
         for count in 1.. {
             if count % 1024 == 1 {
-                check(mean.max(count as f64))?;
+                // The law is as long as a batch, and as many faint terms must follow.
+                check(mean.max(count.max(2 * reach) as f64))?;
             }
-            let weight = dot(&factors, &weights[count - 1..]) / count as f64;
+            let weight = dispatch(
+                #[inline(always)]
+                || dot(&factors, &weights[count - 1..]),
+            ) / count as f64;
             weights.push(weight);
             total += weight;
             if total > 1e100 {

@@ -1,7 +1,8 @@
 //! Laws of a number of arrivals, jointly with the phases before and after.
 
-use super::strip::{add_product, columns_of, cost_per_entry, widened};
+use super::strip::{add_product, columns_of, cost_per_entry, flushed, widened};
 use crate::block::Block;
+use num_integer::Integer;
 use queue_core::{Limits, Result};
 use queue_numerics::convolution::convolve;
 use queue_numerics::vector::{add_scaled, dispatch, dot, scale, sum};
@@ -118,6 +119,9 @@ impl Counts {
     /// Drops the greatest counts, while they hold at most `tolerance` of each pair of phases.
     pub(super) fn trim(&mut self, tolerance: f64) {
         let (width, last) = (self.width, self.last());
+        if tolerance > 0.0 {
+            self.table.as_mut_slice().iter_mut().for_each(|weight| *weight = flushed(*weight));
+        }
         if last <= ALWAYS_KEPT {
             return;
         }
@@ -233,13 +237,18 @@ impl Counts {
 #[inline(always)]
 fn add_convolution(target: &mut [f64], source: &[f64], width: usize, sizes: &[f64]) {
     let occurring = || sizes.iter().enumerate().filter(|(_, weight)| **weight != 0.0);
-    if width == 1 && occurring().count() > 16.max(sizes.len() / 4) {
+    let count = if width == 1 { occurring().count() } else { 0 };
+    let stride =
+        if count > 16 { common_divisor(sizes).gcd(&common_divisor(source)).max(1) } else { 1 };
+    if count > 16.max(sizes.len() / stride / 4) {
         // The blocked kernel takes laws, so the weights lend it their totals.
         let totals = [source, sizes].map(|weights| sum(weights).max(1.0));
-        let law =
-            |weights: &[f64], total: f64| -> Vec<_> { weights.iter().map(|w| w / total).collect() };
+        let law = |weights: &[f64], total: f64| -> Vec<_> {
+            weights.iter().step_by(stride).map(|w| w / total).collect()
+        };
         let sums = convolve(&law(source, totals[0]), &law(sizes, totals[1]));
-        return add_scaled(target, totals[0] * totals[1], &sums);
+        let places = target.iter_mut().step_by(stride);
+        return places.zip(sums).for_each(|(to, sum)| *to += totals[0] * totals[1] * sum);
     }
     for (size, &weight) in occurring() {
         let start = target.len().min(size * width);
@@ -247,8 +256,13 @@ fn add_convolution(target: &mut [f64], source: &[f64], width: usize, sizes: &[f6
     }
 }
 
+/// The greatest common divisor of the counts that have a weight.
+pub(super) fn common_divisor(weights: &[f64]) -> usize {
+    (1..weights.len()).filter(|&count| weights[count] > 0.0).fold(0, num_integer::gcd)
+}
+
 /// `first / tilt^n` for each of `counts` counts, repeated `width` times.
 pub(super) fn untilting(first: f64, tilt: f64, counts: usize, width: usize) -> Vec<f64> {
-    let powers = std::iter::successors(Some(first), |weight| Some(weight / tilt));
+    let powers = std::iter::successors(Some(first), |weight| Some(flushed(weight / tilt)));
     powers.take(counts).flat_map(|weight| std::iter::repeat_n(weight, width)).collect()
 }

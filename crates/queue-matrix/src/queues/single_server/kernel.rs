@@ -1,9 +1,9 @@
 //! What happens between two departures, whatever the level.
 
 use super::clock::Clock;
-use super::counts::{Counts, Tails, check_cost, untilting};
+use super::counts::{Counts, Tails, check_cost, common_divisor, untilting};
 use super::model::{Model, out_of_range};
-use super::strip::{add_product, columns_of, cost_per_entry, widened};
+use super::strip::{add_product, columns_of, cost_per_entry, row_cost, widened};
 use crate::block::{Block, Sojourn};
 use crate::queues::poisson::Depth;
 use queue_core::{PhaseType, Result};
@@ -44,7 +44,7 @@ impl Race {
         let sojourn = Sojourn::new(&moves, &exits).map_err(|_| out_of_range())?;
         moves.add_scaled(1.0, &batches);
         let whole = Sojourn::new(&moves, &end_rates).map_err(|_| out_of_range())?;
-        let mean_size = arrivals.sizes.mean();
+        let mean_size = arrivals.mean_size();
         Ok(Self {
             start,
             onward: sojourn.times(batches),
@@ -97,7 +97,9 @@ impl Kernel {
 
         let (phases, width) = (arrivals.phases(), arrivals.phases() * model.service.phases());
         let blocks = (counts.last() + clock.sizes.last()).min(horizon) + 2;
-        clock.check_ticks(1.0, blocks as f64 * (phases * width) as f64)?;
+        let entries = blocks as f64 * (phases * width) as f64;
+        let stride = if phases == 1 { common_divisor(clock.sizes.table.row(0)).max(1) } else { 1 };
+        check_cost(entries, clock.cost_on_lattice(1.0, entries, stride))?;
         let idle = Sojourn::new(&arrivals.silent, &arrivals.rates).map_err(|_| out_of_range())?;
         let opening = counts.after(&idle.times(arrivals.arriving.clone())).plus(&clock.sizes);
         let untilt = untilting(1.0 / tilt / tilt, tilt, blocks, width);
@@ -170,12 +172,18 @@ impl Kernel {
         }
     }
 
+    /// The first level at which the row can have settled, since the opening has left it.
+    pub(super) fn earliest_settling(&self) -> u64 {
+        if self.cut.is_some() { u64::MAX } else { (self.opening.columns() / self.width / 2) as u64 }
+    }
+
     /// The operations that a level takes.
     pub(super) fn cost_per_level(&self) -> f64 {
         let (phases, width) = (self.down.rows(), self.width as f64);
         let columns = self.opening.columns() as f64;
         let drawing = if self.race.is_some() { width * width } else { 0.0 };
-        (phases as f64 * columns + drawing) * (cost_per_entry(phases) + 2.0)
+        row_cost(phases, columns)
+            + drawing * (cost_per_entry(phases) + 2.0)
             + 2.0 * (phases as f64).powi(3)
             + 1000.0
     }

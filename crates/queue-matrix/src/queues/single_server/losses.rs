@@ -3,6 +3,7 @@
 use super::kernel::Kernel;
 use super::ladder::{Course, Ladder, Summit};
 use super::model::Model;
+use super::strip::row_cost;
 use crate::queues::poisson::Depth;
 use crate::queues::sizing::{
     MOST_LEVELS, bounded_loss, check_curve, check_digits, check_reachable, loss_floor,
@@ -14,7 +15,7 @@ use queue_numerics::roots::{gallop, least_integer};
 /// The share of the limit spent in the hope that a pass too long to finish will settle early.
 const TRIAL_SHARE: f64 = 0.02;
 /// The same for a search, whose length is only a guess, and too high if slow phases are rare.
-const SEARCH_SHARE: f64 = 0.1;
+const SEARCH_SHARE: f64 = 0.03;
 /// The numbers of levels over which a slope is read: more let slow phases mix, and add rounding.
 const BASELINES: [u64; 2] = [1 << 15, 1 << 18];
 
@@ -28,15 +29,20 @@ pub(super) trait Buffer {
     /// The highest level that the pass must reach, which rises with the `capacity`.
     fn top_level(&self, capacity: u64) -> u64;
 
+    /// Refuses a `capacity` that is known to be past the limits without its [`kernel`](Self::kernel).
+    fn admit(&self, _capacity: u64) -> Result<()> {
+        Ok(())
+    }
+
     /// The rows for every capacity up to this one.
     fn kernel(&self, capacity: u64) -> Result<Kernel>;
 
     /// The top of the buffer whose top level the `ladder` has reached.
     fn summit(&self, ladder: &Ladder) -> Summit;
 
-    /// The operations that [`summit`](Self::summit) takes, if far more than a level does.
-    fn summit_cost(&self) -> f64 {
-        0.0
+    /// The operations that [`summit`](Self::summit) takes.
+    fn summit_cost(&self, kernel: &Kernel) -> f64 {
+        row_cost(1, kernel.opening.as_slice().len() as f64) * (1.0 + 8.0 / kernel.width as f64)
     }
 
     /// The least capacity that this describes.
@@ -76,7 +82,12 @@ pub(super) struct Allowance {
 impl Allowance {
     /// For a pass that is expected to end at `level`, with `extra` operations at each.
     pub(super) fn new(kernel: &Kernel, level: u64, extra: f64) -> Self {
-        Self::with_trial(kernel, level, extra, TRIAL_SHARE)
+        let mut allowance = Self::with_trial(kernel, level, extra, TRIAL_SHARE);
+        if allowance.levels < level.min(kernel.earliest_settling()) {
+            // Such a trial could end only by being blocked, which shows at once.
+            allowance.levels = allowance.levels.min(2);
+        }
+        allowance
     }
 
     fn with_trial(kernel: &Kernel, level: u64, extra: f64, share: f64) -> Self {
@@ -136,9 +147,11 @@ impl<'a, B: Buffer> Pass<'a, B> {
     fn new(buffer: &'a B, kernel: &'a Kernel, capacity: u64, purpose: Purpose) -> Self {
         let level = buffer.top_level(capacity);
         let readings = if purpose == Purpose::Loss { 1.0 } else { capacity as f64 };
-        let share = if purpose == Purpose::Search { SEARCH_SHARE } else { TRIAL_SHARE };
-        let extra = buffer.summit_cost() * (readings / (level as f64 + 1.0)).min(1.0);
-        let allowance = Allowance::with_trial(kernel, level, extra, share);
+        let extra = buffer.summit_cost(kernel) * (readings / (level as f64 + 1.0)).min(1.0);
+        let allowance = match purpose {
+            Purpose::Search => Allowance::with_trial(kernel, level, extra, SEARCH_SHARE),
+            Purpose::Loss | Purpose::Curve => Allowance::new(kernel, level, extra),
+        };
         Self { buffer, ladder: Ladder::new(kernel), allowance, limit: None }
     }
 
@@ -207,6 +220,7 @@ pub(super) fn loss(buffer: &impl Buffer, capacity: u64) -> Result<Probability> {
     if vanishing_capacity(buffer).is_some_and(|least| capacity >= least) {
         return bounded_loss(0.0, buffer.load());
     }
+    buffer.admit(capacity)?;
     let kernel = buffer.kernel(capacity)?;
     bounded_loss(Pass::new(buffer, &kernel, capacity, Purpose::Loss).loss(capacity)?, buffer.load())
 }
@@ -215,6 +229,7 @@ pub(super) fn loss(buffer: &impl Buffer, capacity: u64) -> Result<Probability> {
 pub(super) fn curve(buffer: &impl Buffer, last: u64) -> Result<Vec<Probability>> {
     check_curve(last)?;
     let solved = vanishing_capacity(buffer).map_or(last, |least| least.min(last));
+    buffer.admit(solved)?;
     let kernel = buffer.kernel(solved)?;
     let stepping = buffer.top_level(solved) as f64 * (kernel.down.as_slice().len() as f64 + 50.0);
     Limits::current().check("a curve of this many capacities", 0.0, stepping)?;
@@ -246,19 +261,31 @@ pub(super) fn least_capacity(buffer: &impl Buffer, target: Probability) -> Resul
     Ok(first_miss.map_or(buffer.least(), |fewer| found - fewer + 1))
 }
 
+/// A guess at the capacity that meets `target`: that of the exponential queue with the same decay.
+fn expected_capacity(buffer: &impl Buffer, target: f64) -> u64 {
+    let (model, load) = (buffer.model(), buffer.load());
+    let gap = target - loss_floor(load);
+    let levels = if model.decay == 0.0 {
+        model.arrivals.mean_size() / gap
+    } else {
+        ((1.0 - load).abs() / load.max(1.0) / gap).ln_1p() / model.decay.abs()
+    };
+    let per_place = buffer.top_level(3) - buffer.top_level(2);
+    ((levels / per_place as f64) as u64).max(buffer.least())
+}
+
 /// The least capacity that meets `target`, and whether it or the one before is within rounding of it.
 fn sweep(buffer: &impl Buffer, target: f64) -> Result<(u64, bool)> {
     let is_close = |loss: f64| (loss - target).abs() <= 1e-9 * target;
-    let gap = target - loss_floor(buffer.load());
-    let levels = (-gap.ln() / buffer.model().decay.abs()).min(1.0 / gap);
-    let expected = (levels / buffer.top_level(2).max(1) as f64) as u64;
+    let expected = expected_capacity(buffer, target);
+    buffer.admit(expected)?;
     let (mut capacity, mut before) = (buffer.least(), f64::INFINITY);
     let mut horizon = 48u64;
     loop {
         // Counts that are cut serve up to their horizon, which then doubles.
         let kernel = buffer.kernel(horizon)?;
         let last = if kernel.cut.is_some() { horizon } else { u64::MAX };
-        let mut pass = Pass::new(buffer, &kernel, expected.clamp(capacity, last), Purpose::Search);
+        let mut pass = Pass::new(buffer, &kernel, expected.max(capacity), Purpose::Search);
         while capacity <= last {
             let loss = pass.loss(capacity)?;
             if loss <= target {

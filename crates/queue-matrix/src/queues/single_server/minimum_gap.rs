@@ -11,6 +11,7 @@ use super::kernel::Kernel;
 use super::ladder::{Course, Ladder, Summit};
 use super::losses::{self, Allowance, Buffer};
 use super::model::{Arrivals, Model, Service};
+use super::strip::row_cost;
 use crate::queues::poisson::{Depth, Ticks};
 use crate::queues::sizing::{bounded_loss, check_reachable};
 use queue_core::{
@@ -55,11 +56,12 @@ impl MinimumGap {
             )
         })?;
         let minimum = (gaps.minimum * service as f64).round() as usize;
-        let added = (service - minimum) as i64;
-        let sizes = Pmf::geometric(1, gaps.burst)?.map(|size| size * added)?;
+        let added = service - minimum;
+        let sizes = Pmf::geometric(1, gaps.burst)?;
         let bursts = Traffic::from(Poisson::new(Rate::per_second(gaps.rate / service as f64)?));
         let slot = Service::new(&TimeLaw::constant(Seconds::ONE)?)?;
-        let slots = Model::new(Arrivals::new(&bursts.to_map()?, sizes), slot)?;
+        let slots =
+            Model::new(Arrivals::new(&bursts.to_map()?, sizes).in_multiples_of(added), slot)?;
         Ok(Self { gaps, minimum, service, slots })
     }
 
@@ -91,6 +93,15 @@ impl MinimumGap {
         let longer = at_least.iter().skip(1).chain(&[0.0]);
         let exactly = at_least.iter().zip(longer).map(|(all, longer)| (all - longer).max(0.0));
         LossRuns::new(Pmf::from_weights(1, exactly.collect::<Vec<_>>())?)
+    }
+
+    /// Refuses a pass to `capacity` that is surely past the limits, before its long rows are made.
+    fn check_pass(&self, capacity: u64, depth: Depth) -> Result<()> {
+        let columns = self.slots.greatest_size(depth) as f64;
+        let last = self.top_level(capacity).min(self.slots.vanishing_length());
+        // No row settles in fewer levels than it has columns.
+        let work = columns.min(last as f64) * row_cost(1, columns);
+        Limits::current().check("a buffer behind so short a minimum gap", 48.0 * columns, work)
     }
 
     /// The most arrivals that can be lost in a row.
@@ -125,6 +136,7 @@ impl MinimumGap {
 
     /// The rates of runs of at least 1, 2 and so on losses, up to a common factor.
     fn runs(&self, capacity: u64) -> Result<Vec<f64>> {
+        self.check_pass(capacity, Depth::Underflow)?;
         let kernel = Kernel::new(&self.slots, u64::MAX, Depth::Underflow)?;
         let (longest, slots) = (self.longest_run(), self.service as f64);
         let landings =
@@ -133,7 +145,7 @@ impl MinimumGap {
         Limits::current().check(
             "the runs behind so short a minimum gap",
             0.0,
-            work + self.summit_cost(),
+            work + self.summit_cost(&kernel),
         )?;
         let mut ladder = Ladder::new(&kernel);
         let level = self.top_level(capacity);
@@ -241,6 +253,10 @@ impl Buffer for MinimumGap {
         (capacity - 1).saturating_mul(self.service as u64) - self.minimum as u64
     }
 
+    fn admit(&self, capacity: u64) -> Result<()> {
+        self.check_pass(capacity, Depth::Rounding)
+    }
+
     fn kernel(&self, _capacity: u64) -> Result<Kernel> {
         Kernel::new(&self.slots, u64::MAX, Depth::Rounding)
     }
@@ -253,8 +269,8 @@ impl Buffer for MinimumGap {
         Summit { phases: vec![law[0] / added], accepted, lost }
     }
 
-    fn summit_cost(&self) -> f64 {
-        (self.service as f64).powi(3) / 3.0
+    fn summit_cost(&self, kernel: &Kernel) -> f64 {
+        (self.service as f64).powi(3) / 3.0 + 20.0 * kernel.cost_per_level()
     }
 
     fn least(&self) -> u64 {

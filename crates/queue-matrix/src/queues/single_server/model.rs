@@ -1,7 +1,8 @@
 //! The arrivals and the service of a single-server queue, in the form that the solver reads.
 
-use super::counts::Counts;
+use super::counts::{ALWAYS_KEPT, Counts, check_cost};
 use crate::block::{Block, Sojourn};
+use crate::queues::poisson::Depth;
 use queue_core::{Error, Limits, Map, PhaseType, Pmf, Result, Seconds, TimeForm, TimeLaw};
 use queue_numerics::dense::Absorbing;
 use queue_numerics::roots::least_integer;
@@ -18,6 +19,8 @@ pub(super) struct Arrivals {
     /// The rate of batches in each phase.
     pub(super) rates: Vec<f64>,
     pub(super) sizes: Pmf,
+    /// The arrivals that each unit of a size stands for. Only the [`Model::sizes`] are spread out.
+    stride: usize,
     /// Arrivals per second in the long run.
     pub(super) mean_rate: f64,
 }
@@ -29,7 +32,17 @@ impl Arrivals {
         let [silent, arriving] = [epochs.d0(), epochs.d1()]
             .map(|rates| Block::from_fn(kept.len(), kept.len(), |i, j| rates[(kept[i], kept[j])]));
         let mean_rate = epochs.mean_rate().get() * sizes.mean();
-        Self { rates: arriving.row_sums(), silent, arriving, sizes, mean_rate }
+        Self { rates: arriving.row_sums(), silent, arriving, sizes, stride: 1, mean_rate }
+    }
+
+    /// These arrivals with every batch `stride` times as large, for the losses at a fixed service.
+    pub(super) fn in_multiples_of(self, stride: usize) -> Self {
+        Self { stride, mean_rate: self.mean_rate * stride as f64, ..self }
+    }
+
+    /// The mean number of arrivals in a batch.
+    pub(super) fn mean_size(&self) -> f64 {
+        self.sizes.mean() * self.stride as f64
     }
 
     pub(super) fn phases(&self) -> usize {
@@ -50,9 +63,19 @@ impl Arrivals {
         self.rates.iter().copied().fold(0.0, f64::max)
     }
 
+    /// A number of arrivals that some phase brings in `time` too often to be left out.
+    pub(super) fn likely_peak(&self, time: f64) -> f64 {
+        let in_one_stay = |phase| {
+            let batches: f64 = self.arriving[(phase, phase)];
+            let leaving = (-self.silent[(phase, phase)] - batches).abs();
+            batches * time.min(30.0 / leaving) * self.mean_size()
+        };
+        (0..self.phases()).map(in_one_stay).fold(self.mean_rate * time, f64::max)
+    }
+
     /// `E[exp(exponent * size)] - 1`.
     fn size_growth(&self, exponent: f64) -> f64 {
-        self.sizes.expectation(|size| (exponent * size as f64).exp_m1())
+        self.sizes.expectation(|size| (exponent * self.stride as f64 * size as f64).exp_m1())
     }
 
     /// Whether `E[exp(exponent * arrivals in t)]` grows more slowly than `exp(rate * t)`.
@@ -237,9 +260,31 @@ impl Model {
     }
 
     /// The law of a batch's size, each size weighed by that power of `tilt`.
-    pub(super) fn sizes(&self, tilt: f64, horizon: usize) -> Result<Counts> {
-        let sizes = &self.arrivals.sizes;
-        Counts::of_law(sizes.first() as usize, sizes.masses(), tilt, tilt, horizon)
+    pub(super) fn sizes(&self, tilt: f64, horizon: usize, depth: Depth) -> Result<Counts> {
+        let Arrivals { sizes, stride, .. } = &self.arrivals;
+        if *stride == 1 {
+            return Counts::of_law(sizes.first() as usize, sizes.masses(), tilt, tilt, horizon);
+        }
+        let greatest = self.greatest_size(depth);
+        check_cost(greatest as f64, 0.0)?;
+        let mut spread = vec![0.0; greatest + 1];
+        let places = spread.iter_mut().step_by(*stride).skip(sizes.first() as usize);
+        places.zip(sizes.masses()).for_each(|(place, &mass)| *place = mass);
+        Counts::of_law(0, &spread, tilt, tilt, horizon)
+    }
+
+    /// The greatest batch that matters to this `depth`, on the paths to a full buffer.
+    pub(super) fn greatest_size(&self, depth: Depth) -> usize {
+        let Arrivals { sizes, stride, .. } = &self.arrivals;
+        let exponent = self.decay.max(0.0) * *stride as f64;
+        // The tilted weights sum to 1 or more.
+        let mut beyond = 0.0;
+        let last = (sizes.first()..=sizes.last()).rfind(|&size| {
+            beyond += (sizes.probability(size).ln() + exponent * size as f64).exp();
+            beyond > depth.tolerance()
+        });
+        let kept = sizes.last().min(ALWAYS_KEPT.div_ceil(*stride) as i64 + 1);
+        (last.unwrap_or(0).max(kept) as usize).saturating_mul(*stride)
     }
 }
 

@@ -47,6 +47,22 @@ pub(super) fn cost_per_entry(rows: usize) -> f64 {
     if rows < PACKED { rows as f64 } else { 4.0 + 0.3 * rows as f64 }
 }
 
+/// How many times slower a pass over this many `entries` is than one that stays in the cache.
+pub(super) fn memory_penalty(entries: f64) -> f64 {
+    (entries / 32_768.0).sqrt().clamp(1.0, 4.0)
+}
+
+/// 0 for a subnormal `weight`, with which each operation would take a hundred times as long.
+pub(super) fn flushed(weight: f64) -> f64 {
+    if weight < f64::MIN_POSITIVE { 0.0 } else { weight }
+}
+
+/// The operations that it takes to carry a row of the chain, of this many `columns`, one level up.
+pub(super) fn row_cost(phases: usize, columns: f64) -> f64 {
+    let entries = phases as f64 * columns;
+    entries * (cost_per_entry(phases) + 3.0 * memory_penalty(entries))
+}
+
 /// A copy of some columns.
 pub(super) fn columns_of(block: &Block, columns: Range<usize>) -> Block {
     let mut entries = Vec::with_capacity(block.rows() * columns.len());

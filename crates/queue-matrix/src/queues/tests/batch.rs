@@ -67,8 +67,8 @@ proptest! {
         weights in [hostile_number(), hostile_number(), hostile_number()], first in 0..3i64,
         servers in hostile_count(), capacity in hostile_count(), target in hostile_number(),
     ) {
-        let batches = SlottedBatches::new(Pmf::from_weights(first, weights).unwrap()).unwrap();
         briefly(|| {
+            let Ok(batches) = SlottedBatches::new(Pmf::from_weights(first, weights).unwrap()) else { return };
             let Ok(queue) = BatchQueue::new(&batches, servers) else { return };
             answered(queue.loss(places(capacity)));
             answered(queue.curve(places(capacity)));

@@ -44,6 +44,29 @@ fn bursts_agree_with_a_simulation() {
 }
 
 #[test]
+fn long_bursts_are_refused_from_an_estimate() {
+    let source = OnOff::new(rate(1000.0), chance(0.001), 100.0).unwrap();
+    let queue = SingleServerQueue::new(source, &TimeLaw::constant(seconds(0.5)).unwrap()).unwrap();
+    let refusals = [
+        queue.least_capacity(chance(0.01)).unwrap_err(),
+        queue.loss(places(779)).unwrap_err(),
+        queue.curve(places(779)).unwrap_err(),
+        queue.loss_runs(places(779)).unwrap_err(),
+    ];
+    for refusal in refusals {
+        // Only the check that comes before any work speaks of the gap.
+        assert!(matches!(refusal, Error::TooLarge { what, .. } if what.contains("minimum gap")));
+    }
+}
+
+#[test]
+fn batches_on_a_lattice_agree_with_a_simulation() {
+    let source = OnOff::new(rate(16.0), chance(0.05), 12.0).unwrap();
+    let (loss, _) = simulate(&source, 10);
+    assert_close(bucket(source).loss(places(10)).unwrap().get(), loss, 0.015);
+}
+
+#[test]
 fn a_minimum_of_half_a_service_has_closed_forms() {
     let queue = shifted(0.7, 0.5);
     let second_arrives = -(-0.35f64).exp_m1();
