@@ -37,7 +37,8 @@ const METHOD: Method = Method::new("embedded-chain", Kind::Exact);
 /// | shifted-exponential gaps, [`OnOff`](queue_core::OnOff) | constant | losses and their runs |
 ///
 /// In the last row the least gap must be a service time or more, or a fraction of one with a
-/// denominator up to 2048.
+/// denominator up to 2048. The work grows with the capacity, the mean burst and the square of that
+/// denominator, and the limits are passed when their product nears 1e8.
 ///
 /// ```
 /// use queue_core::{Capacity, Poisson, Probability, Rate, TimeLaw};
@@ -137,8 +138,8 @@ impl SingleServerQueue {
     /// The fraction of arrivals that find `capacity` present, and are lost.
     ///
     /// # Errors
-    /// If the work is past the [`Limits`](queue_core::Limits), or the loss is still falling past
-    /// five million places.
+    /// [`Error::TooLarge`] if the work is past the [`Limits`](queue_core::Limits), and
+    /// [`Error::Unsupported`] if the loss is still falling past five million places.
     pub fn loss(&self, capacity: Capacity) -> Result<Answer<Probability>> {
         let loss = match &self.solver {
             Solver::Markov(model) => losses::loss(model, capacity.get())?,
