@@ -1,6 +1,7 @@
 //! A histogram of delays whose size does not depend on their number.
 
 use crate::clock::Clock;
+use std::hint::select_unpredictable;
 
 /// A bin is a value of the exponent and the first 7 bits of the mantissa: under 0.8% wide.
 const BIN_SHIFT: u32 = 52 - 7;
@@ -38,13 +39,11 @@ impl DelayRecorder {
             return self.record_outside(delay, number);
         };
         bin.count += 1;
-        if delay < bin.low {
-            (bin.low, bin.at_low) = (delay, 0);
-        }
-        bin.at_low += u64::from(delay == bin.low);
-        if delay > bin.high {
-            bin.high = delay;
-        }
+        // No branch: new extremes of a bin are common enough to be mispredicted.
+        bin.at_low = select_unpredictable(delay < bin.low, 0, bin.at_low);
+        bin.at_low += u64::from(delay <= bin.low);
+        bin.low = if delay < bin.low { delay } else { bin.low };
+        bin.high = if delay > bin.high { delay } else { bin.high };
         self.sum += delay - self.origin;
         self.squares += (delay - self.origin) * (delay - self.origin);
     }
