@@ -171,6 +171,20 @@ fn tagged_cells_keep_to_their_share_of_a_buffer() {
 }
 
 #[test]
+fn a_long_line_without_timers_loses_the_same_cells() {
+    let policer = Policer::new(rate(0.9), places(3)).with_tagging();
+    let (mut untimed, policer) = Network::single(poisson(3.0), policer).unwrap();
+    let long = buffer(200, &exponential(3.0)).with_servers(3).unwrap();
+    let long = untimed.add(long.with_tagged_capacity(places(150)));
+    untimed.connect(policer, long).unwrap();
+    let mut timed = untimed.clone();
+    timed.observe(|_| {});
+    let of = |network: &Network| network.run(&samples(50_000).with_loss_only()).unwrap().at(long);
+    assert!(of(&timed).lost() > 10_000);
+    assert_eq!(summary(&of(&untimed)), summary(&of(&timed)));
+}
+
+#[test]
 fn classes_and_sources_add_up_and_see_the_same_queue() {
     let mixed = Superposition::of(poisson(0.1), 3).unwrap().and(poisson(0.7), 1).unwrap();
     let options = samples(1_000_000).with_each_source();
