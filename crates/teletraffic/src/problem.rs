@@ -3,7 +3,7 @@
 use crate::solver::{self, Solver};
 use crate::{Approach, Report, Target, search};
 use queue_core::{
-    Answer, Capacity, DelayLaw, Error, LossRuns, Probability, Rate, Result, Superposition,
+    Answer, Capacity, DelayLaw, Error, Limits, LossRuns, Probability, Rate, Result, Superposition,
     TimeForm, TimeLaw, Traffic,
 };
 use queue_sim::Options;
@@ -228,11 +228,14 @@ impl Problem {
             Err(Error::TooLarge { .. }) => !recast,
             _ => true,
         };
+        // An attempt that has a fallback is not worth the whole limit.
+        let limits = Limits::current();
+        let attempt = limits.with_operations(limits.operations() / if recast { 5 } else { 1 });
         match self.approach {
             Approach::Auto if solver::replay(self).is_some() => under(Approach::Exact),
             Approach::Auto => [Approach::Exact, Approach::Rare]
                 .into_iter()
-                .map(under)
+                .map(|approach| attempt.apply(|| under(approach)))
                 .find(applies)
                 .unwrap_or_else(|| under(Approach::Simulate)),
             _ => ask(self),

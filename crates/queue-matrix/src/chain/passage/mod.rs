@@ -12,6 +12,7 @@ use super::drift::travel_to;
 use super::{Accuracy, Convergence, Solver};
 use crate::block::{Block, Narrow};
 use queue_core::{Kind, Limits, Method, Result};
+use queue_numerics::vector::sum;
 
 /// Phases further apart than this many levels can hide an error from the linear iteration: its
 /// steps then fall below rounding long before it has arrived.
@@ -73,12 +74,14 @@ impl Equation<'_> {
             [self.blocks.len(), down.packed.rows(), down.columns.len()].map(|count| count as f64);
         let linear = linear::cost(blocks, phases, landings);
         let quadratic = doubling::cost(blocks, phases, landings);
+        let break_even = DOUBLINGS * quadratic.step / linear.step;
         let patience = match self.solver.convergence {
             Convergence::Quadratic => 0.0,
             Convergence::Linear => f64::INFINITY,
             _ if quadratic.admit(2.0 * DOUBLINGS).is_err() => f64::INFINITY,
+            _ if landings > 1.0 && self.level_moves_per_phase() > break_even => 0.0,
             _ if self.may_mislead() => 0.0,
-            _ => DOUBLINGS * quadratic.step / linear.step,
+            _ => break_even,
         };
         let mut spent = 0;
         if patience > 0.0 {
@@ -91,6 +94,23 @@ impl Equation<'_> {
         quadratic.admit(DOUBLINGS)?;
         let most = quadratic.most_steps(self.solver).saturating_add(spent);
         doubling::solve(self, down, spent, most.min(self.solver.max_iterations))
+    }
+
+    /// The mean number of changes of level during a stay in one phase. The linear iteration takes
+    /// at least about as many steps, and this foretells it without spending the first few.
+    fn level_moves_per_phase(&self) -> f64 {
+        let (mut level_moves, mut phase_moves) = (0.0, 0.0);
+        for (index, block) in self.blocks.iter().enumerate() {
+            for (phase, weight) in self.phase_law.iter().enumerate() {
+                let row = block.row(phase);
+                let elsewhere = sum(&row[..phase]) + sum(&row[phase + 1..]);
+                phase_moves += weight * elsewhere;
+                if index != 1 {
+                    level_moves += weight * (elsewhere + row[phase]);
+                }
+            }
+        }
+        level_moves / phase_moves
     }
 
     fn may_mislead(&self) -> bool {
