@@ -1,6 +1,7 @@
 //! The facade as a whole: its searches, its engines against each other, and hostile numbers.
 
 mod agreement;
+mod allocation;
 mod hostile;
 mod searches;
 
