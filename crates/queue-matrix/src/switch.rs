@@ -148,7 +148,9 @@ impl CorrelatedSwitch {
     fn blocks(&self) -> Vec<Block> {
         let Self { inlets, load, burstiness } = *self;
         let (ends, starts) = ((1.0 - load) / burstiness, load / burstiness);
-        let goes_on = (burstiness - 1.0 + load).max(0.0) / burstiness;
+        // A burstiness of `1 - load` means single cells, also when the two are rounded apart.
+        let is_single = burstiness <= 1.0 - load;
+        let goes_on = if is_single { 0.0 } else { (burstiness - 1.0 + load).max(0.0) / burstiness };
         let stays_off = (burstiness - load).max(0.0) / burstiness;
         let starts_here = starts / inlets as f64;
         // The chances that an inlet is next off, sending here, or sending elsewhere.
@@ -200,6 +202,11 @@ mod tests {
 
     fn places(places: u64) -> Capacity {
         Capacity::new(places).unwrap()
+    }
+
+    #[test]
+    fn two_inlets_of_single_cells_lose_nothing_whatever_the_rounding() {
+        assert_eq!(switch(2, 0.2, 0.8).loss(places(3)).unwrap().get(), 0.0);
     }
 
     #[test]

@@ -167,9 +167,9 @@ impl Problem {
         self.search(target, |problem, target| search::greatest_capacity(problem, rate, target))
     }
 
-    /// The least rate that meets `target`: an exact fraction for the loss of a trace, a whole number
-    /// of slots between tokens for slotted traffic, and otherwise the least with 12 digits (4 when
-    /// simulated).
+    /// The least rate that meets `target`: an exact fraction for the loss of a trace, and otherwise the
+    /// least with 12 digits (4 when simulated). For slotted traffic it is the least simple fraction
+    /// of a slot, and a warning gives the nearest rate that misses.
     ///
     /// # Errors
     /// If every rate meets the target; and see [`Problem`].
@@ -219,23 +219,32 @@ impl Problem {
     /// Runs `ask` under the chosen approach, or under each automatic one until one applies.
     pub(crate) fn by_best_approach<T>(&self, ask: impl Fn(&Self) -> Result<T>) -> Result<T> {
         let under = |approach| ask(&self.clone().with_approach(approach));
-        // Size is the user's to mend where the traffic is given in an exact solver's own terms.
-        // Other traffic is only recast for one, and may then grow too large through no fault of theirs.
-        let recast =
-            !matches!(self.traffic, Traffic::Poisson(_) | Traffic::Map(_) | Traffic::Slotted(_));
+        // Past the limits, Markovian traffic is refused, as no simulation would see further. The cost
+        // for other traffic hangs on details such as the digits of the rate, so it falls back on
+        // simulation, and sooner where the solver works slot by slot.
+        let share = match &self.traffic {
+            Traffic::Poisson(_) | Traffic::Map(_) => 1,
+            Traffic::OnOff(_) | Traffic::Periodic(_) => 200,
+            Traffic::Renewal(source) if source.gaps().to_phase_type().is_err() => 200,
+            _ => 5,
+        };
+        let attempt = Limits::current().with_operations(Limits::current().operations() / share);
         let applies = |outcome: &Result<T>| match outcome {
             Err(Error::Unsupported { .. }) => false,
-            Err(Error::TooLarge { .. }) => !recast,
+            Err(Error::TooLarge { .. }) => share == 1,
             _ => true,
         };
-        // An attempt that has a fallback is not worth the whole limit.
-        let limits = Limits::current();
-        let attempt = limits.with_operations(limits.operations() / if recast { 5 } else { 1 });
         match self.approach {
             Approach::Auto if solver::replay(self).is_some() => under(Approach::Exact),
             Approach::Auto => [Approach::Exact, Approach::Rare]
                 .into_iter()
-                .map(|approach| attempt.apply(|| under(approach)))
+                .map(|approach| {
+                    if approach == Approach::Exact {
+                        attempt.apply(|| under(approach))
+                    } else {
+                        under(approach)
+                    }
+                })
                 .find(applies)
                 .unwrap_or_else(|| under(Approach::Simulate)),
             _ => ask(self),

@@ -132,3 +132,37 @@ fn periodic_traffic_loses_what_its_long_replay_loses() {
         assert!((periodic.get() - loss(trace.clone().into()).get()).abs() < 1e-5);
     }
 }
+
+#[test]
+fn an_unbounded_queue_near_load_one_matches_erlang_c_and_a_long_chain() -> Result<()> {
+    let (servers, exponential) = (25, TimeLaw::exponential(Seconds::ONE)?);
+    let found = MultiServerQueue::new(Poisson::new(rate(24.975)), &exponential, servers)?
+        .found_when_unbounded()?;
+    let waiting = teletraffic::analytic::erlang_c(Erlangs::new(24.975)?, servers)?.get();
+    assert_agree(&[found.at_least(25 + 400_000), waiting * 0.999f64.powi(400_000)]);
+
+    let uneven = TimeLaw::balanced_hyperexponential(Seconds::ONE, 4.0)?;
+    let queues = [
+        MultiServerQueue::new(Poisson::new(rate(4.75)), &uneven, 5)?,
+        MultiServerQueue::new(Periodic::new(rate(4.9)), &exponential, 5)?,
+    ];
+    for queue in queues {
+        let (short, long) =
+            (queue.found_when_unbounded()?, queue.found_by_arrivals(places(u64::MAX))?);
+        [0, 7, 500, 9000]
+            .into_iter()
+            .for_each(|count| assert_agree(&[short.at_least(count), long.at_least(count)]));
+    }
+    Ok(())
+}
+
+#[test]
+fn runs_keep_their_limit_where_the_loss_underflows() -> Result<()> {
+    let policer = Gcra::new(SlottedRenewal::new(Pmf::geometric(1, 20.0)?)?, 10)?;
+    assert_eq!(policer.loss(Slots::new(6000))?.get(), 0.0);
+    assert_agree(&[
+        policer.loss_runs(Slots::new(6000))?.mean(),
+        policer.loss_runs(Slots::new(500))?.mean(),
+    ]);
+    Ok(())
+}

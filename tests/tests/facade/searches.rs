@@ -53,11 +53,31 @@ proptest! {
 }
 
 #[test]
-fn slotted_traffic_gets_whole_slots_between_tokens() {
+fn slotted_traffic_gets_a_fine_fraction_of_a_slot_and_a_warning() {
     let (problem, target) = (&problems()[2], chance(1e-6));
-    let slots = (10.0 / problem.least_rate(places(20), target).unwrap().rate().get()).round();
-    let loss = |slots: f64| *problem.loss(rate(10.0 / slots), places(20)).unwrap();
-    assert!(loss(slots) <= target && loss(slots + 1.0) > target);
+    let sized = problem.least_rate(places(20), target).unwrap();
+    assert!(*sized.loss() <= target && sized.warnings()[0].contains("fractions of a slot"));
+    let lower = rate((sized.rate().get() * 100.0).floor() / 100.0 - 0.02);
+    assert!(*problem.loss(lower, places(20)).unwrap() > target);
+}
+
+#[test]
+fn evenly_spaced_traffic_loses_nothing_at_its_own_rate() {
+    let problem = Problem::policer(Periodic::new(rate(10.0)));
+    assert_eq!(problem.least_rate(places(1), Probability::ZERO).unwrap().rate(), rate(10.0));
+    assert_eq!(
+        problem.least_capacity(rate(13.000000013), Probability::ZERO).unwrap().capacity(),
+        places(1)
+    );
+    assert_eq!(problem.least_rate(places(2), chance(0.25)).unwrap().rate(), rate(7.5));
+}
+
+#[test]
+fn a_rate_too_fine_for_the_slots_is_simulated() {
+    let problem = problems()[2].clone().with_simulation(Options::new().with_samples(200_000));
+    let loss = |refill| problem.loss(rate(refill), places(20)).unwrap();
+    let (fine, simple) = (loss(1.250001), loss(1.25));
+    assert!(fine.kind() == Kind::Estimate && (fine.get() / simple.get() - 1.0).abs() < 0.2);
 }
 
 #[test]

@@ -5,7 +5,7 @@
 
 use super::{Gcra, exact};
 use crate::chain::Accepted;
-use queue_core::{Answer, Capacity, Error, Limits, LossRuns, Pmf, Result, Slots};
+use queue_core::{Answer, Capacity, Error, Limits, LossRuns, Pmf, Probability, Result, Slots};
 use queue_numerics::vector::{add_scaled, dispatch};
 
 impl Gcra {
@@ -58,7 +58,7 @@ impl Gcra {
     /// The law of the length of a run of consecutive rejections.
     ///
     /// # Errors
-    /// If nothing is rejected, or less than 1e-300; otherwise as [`departures`](Self::departures).
+    /// If nothing is rejected; otherwise as [`departures`](Self::departures).
     pub fn loss_runs(&self, tolerance: Slots) -> Result<Answer<LossRuns>> {
         self.runs(self.chain.levels_in(tolerance.get())).map(exact)
     }
@@ -71,12 +71,40 @@ impl Gcra {
         self.runs(self.increments(capacity.get() - 1)).map(exact)
     }
 
+    /// Where rejections underflow, the law is taken from smaller tolerances, if it has settled there.
     fn runs(&self, tolerance: u64) -> Result<LossRuns> {
+        if let Some(runs) = self.visible_runs(tolerance)? {
+            return Ok(runs);
+        }
+        if self.least_tolerance(Probability::ZERO).is_ok() {
+            return Err(Error::NothingLost);
+        }
+        let mut smaller = tolerance / 2;
+        while smaller > 0 {
+            if let Some(runs) = self.visible_runs(smaller)? {
+                let agrees = |other: LossRuns| {
+                    (other.variance() - runs.variance()).abs() <= 1e-10 * runs.variance()
+                };
+                if self.visible_runs(smaller - smaller.div_ceil(4))?.is_some_and(agrees) {
+                    return Ok(runs);
+                }
+                break;
+            }
+            smaller /= 2;
+        }
+        Err(Error::unsupported(
+            "the loss is below 1e-300, too rare for the law of its runs",
+            "ask at a smaller tolerance",
+        ))
+    }
+
+    /// `None` if runs start too seldom for a float to hold their law.
+    fn visible_runs(&self, tolerance: u64) -> Result<Option<LossRuns>> {
         let (gaps, blocked) = self.blocked_time(tolerance)?;
         let gaps = gaps.lump_above(blocked.last().max(1));
         let (_, first_rejected) = (&blocked - &gaps)?.split(0);
         if first_rejected.mass() < f64::MIN_POSITIVE {
-            return Err(Error::NothingLost);
+            return Ok(None);
         }
         let mut remaining = first_rejected.normalised()?;
         let per_rejection = (2.0 * gaps.masses().len() as f64 + 40.0) * remaining.last() as f64;
@@ -93,7 +121,7 @@ impl Gcra {
             lengths.push(ended.mass());
             remaining = going_on;
         }
-        LossRuns::new(Pmf::from_weights(1, lengths)?)
+        LossRuns::new(Pmf::from_weights(1, lengths)?).map(Some)
     }
 
     /// The gap law, and the law of the slots that must pass after an accepted arrival before another

@@ -57,7 +57,7 @@ fn first_that_meets(
     match gallop(problem.servers, LARGEST, |places| Ok::<_, Error>(miss(places)?.is_none()))? {
         Some(places) => Capacity::new(places),
         None => miss(LARGEST)?.map_or(Capacity::new(LARGEST), |miss| {
-            Err(miss.unreachable("even at a capacity of 1e12; raise the rate"))
+            Err(miss.unreachable("even at a capacity of 1e12; allow more of them (--run-frequency), or raise the rate"))
         }),
     }
 }

@@ -6,6 +6,8 @@ use queue_sim::Replay;
 
 /// The search looks this many doublings above and below the mean rate of the traffic.
 const DOUBLINGS: i32 = 40;
+/// The largest term in a fraction of a slot that is tried.
+const LARGEST_TERM: u128 = 64;
 
 pub(crate) fn least_rate(problem: &Problem, capacity: Capacity, target: &Target) -> Result<Report> {
     let trace = solver::replay(problem).filter(|_| problem.approach == Approach::Exact);
@@ -41,7 +43,41 @@ pub(crate) fn least_rate(problem: &Problem, capacity: Capacity, target: &Target)
     }
     let ends = (step_at(doublings), step_at(doublings - direction));
     let least = least_integer(ends.0.min(ends.1), ends.0.max(ends.1), passes)?;
-    report(problem, grid.rate(least)?, capacity, target)
+    let (failing, passing) = (grid.rate(least - 1)?, grid.rate(least)?);
+    match grid {
+        Grid::Decimal(_) => report(problem, passing, capacity, target),
+        Grid::Slots(slot) => between_slots(problem, capacity, target, slot, [failing, passing]),
+    }
+}
+
+/// Narrows the rates that fail and pass through ever finer fractions of a slot, while those are cheap.
+fn between_slots(
+    problem: &Problem,
+    capacity: Capacity,
+    target: &Target,
+    slot: Seconds,
+    mut ends: [Rate; 2],
+) -> Result<Report> {
+    let slot = Rational::from_f64(slot.get())?;
+    loop {
+        let [low, high] = [ends[0].exact()?.times(slot)?, ends[1].exact()?.times(slot)?];
+        let tokens = u128::from(low.numerator()) + u128::from(high.numerator());
+        let slots = u128::from(low.denominator()) + u128::from(high.denominator());
+        if tokens.max(slots) > LARGEST_TERM {
+            break;
+        }
+        let middle = Rate::exactly(Rational::new(tokens, slots)?.over(slot)?)?;
+        match meets(problem, middle, capacity, target) {
+            Err(Error::TooLarge { .. }) => break,
+            passes => ends[usize::from(passes?)] = middle,
+        }
+    }
+    let mut report = report(problem, ends[1], capacity, target)?;
+    report.warnings.push(format!(
+        "slotted traffic is solved only at simple fractions of a slot: {:.6e}/s misses the target, and a rate between that and this one may meet it",
+        ends[0].get()
+    ));
+    Ok(report)
 }
 
 /// The rates that are tried, numbered in rising order.

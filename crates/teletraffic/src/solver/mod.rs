@@ -2,6 +2,7 @@
 
 mod approximate;
 mod engines;
+mod even;
 mod exact;
 mod replayed;
 mod simulated;

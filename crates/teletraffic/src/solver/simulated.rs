@@ -2,7 +2,7 @@
 
 use super::{Solver, refuse_zero};
 use crate::Problem;
-use queue_core::{Answer, Capacity, DelayLaw, Error, LossRuns, Probability, Rate, Result};
+use queue_core::{Answer, Capacity, DelayLaw, Error, LossRuns, Probability, Rate, Result, Traffic};
 use queue_sim::{Buffer, Measures, Policer, rare_loss, simulate};
 use std::cell::RefCell;
 
@@ -75,7 +75,12 @@ impl Solver for Simulated<'_> {
             format!(
                 "a simulation of {arrivals} arrivals can judge targets down to {finest:.1e}, not {frequency:e}"
             ),
-            "take more samples, or name an approximation as the method",
+            match self.problem.traffic {
+                Traffic::Trace(_) => {
+                    "a trace sets its own length, so replay it with the method exact, or fit a model"
+                }
+                _ => "take more samples, or name an approximation as the method",
+            },
         ))
     }
 }

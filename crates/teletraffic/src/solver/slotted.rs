@@ -1,6 +1,7 @@
 //! Traffic whose arrivals lie on a grid, met by constant service.
 
 use super::engines::pick;
+use super::even::Even;
 use super::{SIMULATE, Solver};
 use crate::Problem;
 use queue_core::{
@@ -12,8 +13,11 @@ use queue_matrix::BatchQueue;
 
 /// Gaps that share no longer step than this fraction of the longest are not worth a grid.
 const MOST_SLOTS_IN_A_GAP: u64 = 100_000;
+/// The work grows as the cube of the terms of the slots per token.
+const FINEST_FRACTION: u64 = 2000;
 
 /// A slotted source as one server or bucket sees it.
+#[derive(Clone)]
 pub(super) struct OnGrid {
     pub(super) source: SlottedSource,
     slot: Seconds,
@@ -85,12 +89,25 @@ pub(super) fn build(problem: &Problem, rate: Rate) -> Result<Option<Box<dyn Solv
                 slot: grid.slot,
             }))
         }
-        _ if problem.servers == 1 => {
-            let increment = Rational::from(1).over(grid.per_slot)?;
-            Some(Box::new(Bucket { gcra: Gcra::new(&grid.source, increment)?, increment, grid }))
+        SlottedSource::Renewal(source)
+            if problem.servers == 1 && source.gaps().masses().len() == 1 =>
+        {
+            let per_gap = grid.per_slot.times((source.gaps().first() as u64).into())?;
+            Some(Box::new(Even { per_gap, on_grid: Box::new(move || bucket(grid.clone())) }))
         }
+        _ if problem.servers == 1 => Some(bucket(grid)?),
         _ => None,
     })
+}
+
+fn bucket(grid: OnGrid) -> Result<Box<dyn Solver>> {
+    let increment = Rational::from(1).over(grid.per_slot)?;
+    if increment.numerator().min(increment.denominator()) > FINEST_FRACTION {
+        let problem =
+            format!("a token every {increment} slots is too fine a fraction to solve exactly");
+        return Err(Error::unsupported(problem, "use a rate with fewer digits, or simulate"));
+    }
+    Ok(Box::new(Bucket { gcra: Gcra::new(&grid.source, increment)?, increment, grid }))
 }
 
 fn in_seconds(slots: Answer<Pmf>, slot: Seconds) -> Result<Answer<DelayLaw>> {

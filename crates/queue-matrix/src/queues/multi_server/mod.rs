@@ -9,12 +9,14 @@ use super::sizing::{bounded_loss, check_digits, check_reachable, first_value};
 use band::Band;
 use phase_type::Levels;
 use queue_core::{
-    Answer, Capacity, Error, Kind, Load, Method, PhaseType, Pmf, Poisson, Probability, Rate,
-    Result, TimeForm, TimeLaw, Traffic,
+    Answer, Capacity, Error, Kind, Limits, Load, Method, PhaseType, Pmf, Poisson, Probability,
+    Rate, Result, TimeForm, TimeLaw, Traffic,
 };
 use queue_numerics::roots::gallop;
 
 const METHOD: Method = Method::new("level-elimination", Kind::Exact);
+/// `e` to minus this is below the least positive float.
+const UNDERFLOW: f64 = 745.0;
 /// So many e-foldings take a law from 1 to well below the range of floats.
 const VANISHED: f64 = 800.0;
 
@@ -204,6 +206,27 @@ impl MultiServerQueue {
     pub fn found_when_unbounded(&self) -> Result<Answer<Pmf>> {
         if self.load.get() >= 1.0 {
             return Err(Error::Unstable { load: self.load.get() });
+        }
+        // Far from both ends the law is geometric, so near load 1 a short chain settles all the rest.
+        let (factor, mut stretch) = ((-self.decay).exp(), 64);
+        while self.servers.saturating_add(8 * stretch) < self.vanishing_capacity() {
+            let mut law = self.chain(self.servers + 3 * stretch)?.law()?;
+            let settled = [stretch, 2 * stretch].map(|places| (self.servers + places) as usize);
+            if settled.iter().all(|&at| (law[at + 1] / law[at] / factor - 1.0).abs() < 1e-13) {
+                let places = UNDERFLOW / self.decay;
+                Limits::current().check(
+                    "the unbounded queue's law",
+                    32.0 * places,
+                    20.0 * places,
+                )?;
+                law.truncate(settled[1] + 1);
+                let last = law[settled[1]];
+                law.extend(
+                    (1..places as usize).map(|place| last * (-self.decay * place as f64).exp()),
+                );
+                return Ok(Answer::new(Pmf::from_weights(0, law)?, METHOD));
+            }
+            stretch *= 2;
         }
         self.found_by_arrivals(Capacity::new(u64::MAX)?)
     }
