@@ -115,3 +115,13 @@ fn periodic_losses_have_an_interval_that_holds_them() {
     let loss = simulate(traffic, bucket(), &samples(20_000)).unwrap().loss().unwrap();
     assert!(loss.confidence_interval().unwrap().contains(0.37 / 1.37), "{loss:?}");
 }
+
+/// Later releases must read this file, and find the same figures in it.
+#[cfg(feature = "serde")]
+#[test]
+fn a_report_stored_in_format_1_still_opens() {
+    let text = include_str!("report-format-1.json");
+    let measures = serde_json::from_str::<queue_sim::NetworkReport>(text).unwrap().end_to_end();
+    assert_eq!((measures.arrivals(), measures.lost()), (200, 31));
+    assert!((measures.delay().unwrap().mean().get() / 2.747500396677942 - 1.0).abs() < 1e-12);
+}
