@@ -59,6 +59,7 @@
 //! | `serde` | storage of quantities, laws, descriptors and simulation reports |
 
 mod approach;
+mod automatic;
 mod comparison;
 mod curve;
 pub mod fit;

@@ -3,7 +3,7 @@
 use crate::solver::{self, Solver};
 use crate::{Approach, Report, Target, search};
 use queue_core::{
-    Answer, Capacity, DelayLaw, Error, Limits, LossRuns, Probability, Rate, Result, Superposition,
+    Answer, Capacity, DelayLaw, Error, LossRuns, Probability, Rate, Result, Superposition,
     TimeForm, TimeLaw, Traffic,
 };
 use queue_sim::Options;
@@ -214,41 +214,6 @@ impl Problem {
             self.check_queues()?;
         }
         self.by_best_approach(|problem| run(problem, &target))
-    }
-
-    /// Runs `ask` under the chosen approach, or under each automatic one until one applies.
-    pub(crate) fn by_best_approach<T>(&self, ask: impl Fn(&Self) -> Result<T>) -> Result<T> {
-        let under = |approach| ask(&self.clone().with_approach(approach));
-        // Past the limits, Markovian traffic is refused, as no simulation would see further. The cost
-        // for other traffic hangs on details such as the digits of the rate, so it falls back on
-        // simulation, and sooner where the solver works slot by slot.
-        let share = match &self.traffic {
-            Traffic::Poisson(_) | Traffic::Map(_) => 1,
-            Traffic::OnOff(_) | Traffic::Periodic(_) => 200,
-            Traffic::Renewal(source) if source.gaps().to_phase_type().is_err() => 200,
-            _ => 5,
-        };
-        let attempt = Limits::current().with_operations(Limits::current().operations() / share);
-        let applies = |outcome: &Result<T>| match outcome {
-            Err(Error::Unsupported { .. }) => false,
-            Err(Error::TooLarge { .. }) => share == 1,
-            _ => true,
-        };
-        match self.approach {
-            Approach::Auto if solver::replay(self).is_some() => under(Approach::Exact),
-            Approach::Auto => [Approach::Exact, Approach::Rare]
-                .into_iter()
-                .map(|approach| {
-                    if approach == Approach::Exact {
-                        attempt.apply(|| under(approach))
-                    } else {
-                        under(approach)
-                    }
-                })
-                .find(applies)
-                .unwrap_or_else(|| under(Approach::Simulate)),
-            _ => ask(self),
-        }
     }
 
     /// The law of a service time when each server works at `rate`.
