@@ -84,7 +84,7 @@ impl Pmf {
     }
 
     /// Checks the range of the values.
-    fn placed(first: i64, masses: &[f64], cut_mass: f64) -> Result<Self> {
+    pub(crate) fn placed(first: i64, masses: &[f64], cut_mass: f64) -> Result<Self> {
         for end in [first, first.saturating_add(masses.len().max(1) as i64 - 1)] {
             if !(-FARTHEST..=FARTHEST).contains(&end) {
                 return Err(Error::parameter("a value of a law", "within 2^53 of 0", end as f64));

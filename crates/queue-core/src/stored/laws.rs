@@ -1,4 +1,4 @@
-use crate::{Matrix, PhaseType, Pmf, Probability, Result, Seconds, TimeForm, TimeLaw};
+use crate::{Matrix, PhaseType, Pmf, Probability, Result, Seconds, TimeForm, TimeLaw, check};
 use serde::{Deserialize, Serialize};
 
 /// A law is written as a table; the named forms are for people to type.
@@ -53,7 +53,7 @@ fn store_pmf(law: &Pmf) -> StoredPmf {
 fn restore_pmf(form: StoredPmf) -> Result<Pmf> {
     match form {
         StoredPmf::Table { first, masses } => Pmf::new(first, masses),
-        StoredPmf::Part { first, masses, cut_mass } => restore_part(first, masses, cut_mass),
+        StoredPmf::Part { first, masses, cut_mass } => restore_part(first, &masses, cut_mass),
         StoredPmf::Pairs { pairs } => Pmf::from_pairs(pairs),
         StoredPmf::Constant { value } => Pmf::constant(value),
         StoredPmf::Uniform { first, last } => Pmf::uniform(first, last),
@@ -64,14 +64,12 @@ fn restore_pmf(form: StoredPmf) -> Result<Pmf> {
     }
 }
 
-/// Makes a whole law, with the cut mass and then the rest above the part, and takes them off again.
-fn restore_part(first: i64, mut masses: Vec<f64>, cut_mass: f64) -> Result<Pmf> {
-    let cut = Probability::new(cut_mass)?;
-    let rest = (1.0 - masses.iter().sum::<f64>() - cut_mass).max(0.0);
-    let last = first.saturating_add(masses.len() as i64 - 1);
-    masses.push(rest);
-    let held = Pmf::from_weights(first, [&masses[..], &[cut_mass]].concat())?.split(last).0;
-    held.merge(&Pmf::new(0, [cut_mass, 1.0 - cut_mass])?.split(0).0.trim(cut))
+fn restore_part(first: i64, masses: &[f64], cut_mass: f64) -> Result<Pmf> {
+    for &mass in masses {
+        check::non_negative("a probability", mass)?;
+    }
+    Probability::from_computed(masses.iter().sum())?;
+    Pmf::placed(first, masses, Probability::new(cut_mass)?.get())
 }
 
 stored_as!(Pmf, StoredPmf, store_pmf, restore_pmf);

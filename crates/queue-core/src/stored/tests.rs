@@ -19,6 +19,11 @@ fn exact_rates_contracts_and_parts_of_laws_come_back_whole() {
     assert_eq!(contract.maximum_burst().unwrap().get(), 21);
     round_trip(&contract);
     let law = Pmf::geometric(1, 2.0).unwrap();
+    round_trip(&law.trim(Probability::new(1e-3).unwrap()).given(|value| value > 2).unwrap());
+    assert!(
+        read::<Pmf>(r#"{"type": "part", "first": 0, "masses": [0.75, 0.75], "cut_mass": 0}"#)
+            .is_err()
+    );
     for law in [law.split(3).0, law.trim(Probability::new(1e-3).unwrap()), law.split(0).0, law] {
         round_trip(&law);
     }
