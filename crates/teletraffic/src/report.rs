@@ -29,7 +29,10 @@ impl Report {
         target: Option<&Target>,
     ) -> Result<Self> {
         let evidence = solver.evidence(capacity)?;
-        let loss = solver.loss(capacity)?;
+        let loss = match &evidence {
+            Evidence::Replay(outcome) => outcome.loss(),
+            _ => solver.loss(capacity)?,
+        };
         let keyed = solver::replay(problem).is_some_and(|trace| trace.keys().is_some());
         let load = problem.load(rate).ok().filter(|_| !keyed);
         let mut report =
